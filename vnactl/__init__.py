@@ -1,0 +1,37 @@
+"""Calibration of vector network analysers, with an uncertainty on every corrected S-parameter.
+
+The names here, and those of `vnactl.instrument` for drivers, are the public interface. Everything else may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, InstrumentError, VnactlError
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .api import Calibration, Result, load, load_job, solve
+
+__all__ = [
+    "Calibration",
+    "InputError",
+    "InstrumentError",
+    "Result",
+    "VnactlError",
+    "__version__",
+    "load",
+    "load_job",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Imports NumPy and the rest on first use, so that `vnactl --help` does not wait for them."""
+    if name not in __all__:
+        raise AttributeError(f"module 'vnactl' has no attribute {name!r}")
+    from . import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

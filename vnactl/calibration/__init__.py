@@ -1,0 +1,1 @@
+"""Error models, calibration methods and standards. No I/O."""

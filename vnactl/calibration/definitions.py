@@ -1,0 +1,72 @@
+"""The two ways to define a standard: coefficients of a terminated offset line, or a table over frequency."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from vnactl.uncertainty import Complexes, Reals
+
+from .interpolation import interpolate
+from .twoport import TwoPort
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """A coaxial offset and what it ends in, as kit makers give them. With all defaults the standard is ideal."""
+
+    kind: Literal["open", "short", "load", "thru"]
+    delay: float = 0.0  # one way
+    loss: float = 0.0  # Ω/s at 1 GHz
+    z0: float | None = None  # of the offset; None: the reference impedance
+    polynomial: tuple[float, ...] = (0.0,)  # C0, C1 ... of an open; L0, L1 ... of a short, or in series with a load
+    resistance: float | None = None  # of a load; None: the reference impedance
+
+    @property
+    def ports(self) -> int:
+        return 2 if self.kind == "thru" else 1
+
+    def evaluate(self, frequency: Reals, reference: float) -> Complexes:
+        # The offset's impedance diverges at 0 Hz while its S-parameters have a limit, so come close instead.
+        f = np.maximum(frequency, 1e-6)
+        line = self._offset(f, reference)
+        if self.kind == "thru":
+            return line.values()
+        reactive = 2j * np.pi * f * polyval(f, self.polynomial)
+        if self.kind == "open":
+            end = (1 - reactive * reference) / (1 + reactive * reference)
+        else:
+            resistance = 0.0 if self.kind == "short" else reference if self.resistance is None else self.resistance
+            end = (resistance + reactive - reference) / (resistance + reactive + reference)
+        return np.asarray(line.terminated(end)).reshape(-1, 1, 1)
+
+    def _offset(self, f: Reals, reference: float) -> TwoPort:
+        z0 = self.z0 or reference
+        skin = self.loss * np.sqrt(f / 1e9)
+        attenuation = skin * self.delay / (2 * z0)
+        travel = np.exp(-attenuation - 1j * (2 * np.pi * f * self.delay + attenuation))
+        impedance = z0 + (1 - 1j) * skin / (4 * np.pi * f)
+        step = (impedance - reference) / (impedance + reference)
+        echo = 1 - (step * travel) ** 2
+        reflection, transmission = step * (1 - travel**2) / echo, travel * (1 - step**2) / echo
+        return TwoPort(reflection, transmission, transmission, reflection)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """S-parameters, (points, ports, ports), at rising frequencies."""
+
+    frequency: Reals
+    s: Complexes
+
+    @property
+    def ports(self) -> int:
+        return int(self.s.shape[1])
+
+    def columns(self) -> Complexes:
+        return self.s.reshape(len(self.s), -1).T
+
+    def evaluate(self, frequency: Reals) -> Complexes:
+        columns = [interpolate(self.frequency, column, frequency) for column in self.columns()]
+        return np.stack(columns, axis=1).reshape(-1, self.ports, self.ports)

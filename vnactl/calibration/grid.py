@@ -1,0 +1,52 @@
+"""Frequency grids: selecting a band, comparing two, and naming parts of one."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vnactl.uncertainty import Reals
+from vnactl.units import hertz, listing
+
+Band = tuple[float, float]
+Mask = NDArray[np.bool_]
+
+
+def slack(frequency: Reals | float) -> Reals:
+    """How far two frequencies may differ and be the same: instruments round to 1 Hz, and files to about ten digits."""
+    return np.asarray(0.5 + 1e-9 * np.abs(frequency))
+
+
+def within(frequency: Reals, band: Band) -> Mask:
+    return np.asarray((frequency >= band[0] - slack(band[0])) & (frequency <= band[1] + slack(band[1])))
+
+
+def describe(frequency: Reals) -> str:
+    if len(frequency) == 1:
+        return f"1 point at {hertz(frequency[0])}"
+    return f"{len(frequency)} points from {hertz(frequency[0])} to {hertz(frequency[-1])}"
+
+
+def difference(found: Reals, wanted: Reals) -> str | None:
+    """How one grid differs from another, to follow the word "has"; None if they are the same."""
+    if len(found) == len(wanted):
+        apart = np.flatnonzero(np.abs(found - wanted) > slack(wanted))
+        if not len(apart):
+            return None
+        if 0 < apart[0] <= apart[-1] < len(found) - 1:
+            return f"point {apart[0] + 1} at {hertz(found[apart[0]])}, not at {hertz(wanted[apart[0]])}"
+    return f"{describe(found)}, not {describe(wanted)}"
+
+
+def bands(frequency: Reals, mask: Mask, most: int = 4) -> str:
+    """The frequencies where `mask` holds, in words.
+
+    >>> bands(np.arange(1, 6) * 1e9, np.array([True, True, False, False, True]))
+    'from 1 GHz to 2 GHz and at 5 GHz'
+    """
+    runs = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    words = [
+        f"at {hertz(frequency[first])}"
+        if end == first + 1
+        else f"from {hertz(frequency[first])} to {hertz(frequency[end - 1])}"
+        for first, end in runs[:most]
+    ]
+    return listing([*words, f"in {len(runs) - most} more places"] if len(runs) > most else words)

@@ -1,0 +1,96 @@
+"""Which standard of a kit fits a port."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from vnactl.errors import InputError, suggestion
+from vnactl.units import listing
+
+from .job import Job
+from .standards import Kit, Sex, Standard, ideal
+
+# Types that can be mated with each other without damage.
+_INTERMATEABLE = ({"sma", "3.5mm", "2.92mm", "k"}, {"2.4mm", "1.85mm", "v"})
+
+
+@dataclass(frozen=True)
+class Connector:
+    """The end of a test cable, as far as the bench describes it."""
+
+    type: str | None = None
+    sex: Sex | None = None
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, (self.type, self.sex)))
+
+    def mates(self, other: "Connector") -> bool:
+        if self.sex and self.sex == other.sex:
+            return False
+        if not self.type or not other.type:
+            return True
+        types = {re.sub(r"type|[\s-]", "", each.lower()).replace(",", ".") for each in (self.type, other.type)}
+        return len(types) == 1 or any(types <= family for family in _INTERMATEABLE)
+
+
+def check_ports(standard: Standard, role: str, port: int | None) -> None:
+    needed = 2 if port is None else 1
+    if standard.ports != needed:
+        raise InputError(
+            f'The {role} needs a {needed}-port definition, and "{standard.name}" is a {standard.ports}-port.'
+        )
+
+
+def choose_standard(kit: Kit, role: str, port: int | None, name: str | None, ends: Mapping[int, Connector]) -> Standard:
+    """The standard of that name, or else the only one for the role that mates with the port or ports."""
+    if name and name.lower() == "ideal" and role != "known":
+        return ideal(role, port)  # type: ignore[arg-type]
+    if name and name not in kit.standards:
+        raise InputError(f'The kit "{kit.name}" has no standard "{name}". {suggestion(name, kit.standards)}')
+    if name:
+        check_ports(kit.standards[name], role, port)
+    candidates = [kit.standards[name]] if name else [each for each in kit.standards.values() if each.role == role]
+    wanted = [ends.get(number, Connector()) for number in ((1, 2) if port is None else (port,))]
+    fitting = [turned for each in candidates if (turned := _fitted(each, wanted))]
+    if len(fitting) == 1:
+        return fitting[0]
+    place = "between the ports" if port is None else f"on port {port}"
+    if fitting:
+        names = listing([f'"{each.name}"' for each in fitting])
+        raise InputError(
+            f'Of the kit "{kit.name}", {names} could each be the {role} {place}. '
+            'State the sex of the ports in the bench file, or name the standard with "definition:".'
+        )
+    if role == "thru" and not name and all(end.sex for end in wanted) and wanted[0].mates(wanted[1]):
+        return ideal("thru")
+    if not candidates:
+        advice = ' If the two ports mate directly, say "definition: ideal".' if role == "thru" else ""
+        raise InputError(f'The kit "{kit.name}" has no {role}.{advice}')
+    raise InputError(f'No {role} of the kit "{kit.name}" fits {place} ({listing([str(end) for end in wanted])}).')
+
+
+def with_kit(job: Job, kit: Kit) -> Job:
+    """The same readings, with every standard that came from a kit defined by its namesake in this one."""
+    if not any(slot.standard and slot.standard.kit for slot in job.slots):
+        raise InputError('No standard of this calibration comes from a kit. In a job, name the kit with "kit:".')
+    standards = []
+    for each in job.standards:
+        slot = each.slot
+        if slot.standard and slot.standard.kit:
+            new = choose_standard(kit, slot.role, slot.port, slot.standard.name, {})
+            slot = replace(slot, standard=_turned(new) if slot.standard.flipped else new)
+        standards.append(replace(each, slot=slot))
+    return replace(job, standards=tuple(standards), setup=replace(job.setup, kit=kit.title))
+
+
+def _turned(standard: Standard) -> Standard:
+    return replace(standard, flipped=True, sex=standard.sex[::-1])
+
+
+def _fitted(standard: Standard, ends: list[Connector]) -> Standard | None:
+    own = [Connector(standard.connector, sex) for sex in standard.sex or [None] * standard.ports]
+    if all(a.mates(b) for a, b in zip(own, ends, strict=True)):
+        return standard
+    if all(a.mates(b) for a, b in zip(own[::-1], ends, strict=True)):
+        return _turned(standard)
+    return None

@@ -1,0 +1,101 @@
+"""A physical calibration standard, and a kit of them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Complexes, Influence, Reals, uncertain
+from vnactl.uncertainty.evaluation import circular
+from vnactl.units import hertz
+
+from . import grid
+from .definitions import Coefficients, Table
+from .interpolation import too_coarse
+
+Sex = Literal["male", "female"]
+
+
+@dataclass(frozen=True)
+class Standard:
+    """Two standards with the same `identity` are one object, so an error in its definition is one influence."""
+
+    name: str
+    identity: str
+    role: str
+    definition: Coefficients | Table
+    impedance: float | None = None  # that the definition refers to; None: any, as for an ideal standard
+    uncertainty: float | None = None  # of the real and of the imaginary part of each S-parameter; None: not stated
+    illustrative: bool = False  # the uncertainty comes from no data sheet
+    range: grid.Band | None = None
+    connector: str | None = None
+    sex: tuple[Sex, ...] = ()  # one for each port, or empty
+    serial: str | None = None
+    kit: str | None = None
+    flipped: bool = False  # a two-port whose own port 1 is on the analyser's port 2
+
+    @property
+    def ports(self) -> int:
+        return self.definition.ports
+
+    def span(self) -> grid.Band:
+        """The frequencies for which the definition holds."""
+        low, high = self.range or (0.0, math.inf)
+        if isinstance(self.definition, Table):
+            return max(low, self.definition.frequency[0]), min(high, self.definition.frequency[-1])
+        return low, high
+
+    def covers(self, frequency: Reals) -> bool:
+        return bool(grid.within(frequency[[0, -1]], self.span()).all())
+
+    def nominal(self, frequency: Reals, reference: float) -> Complexes:
+        """The (points, ports, ports) S-parameters that the definition gives, in the analyser's port order."""
+        if not self.covers(frequency):
+            low, high = self.span()
+            raise InputError(
+                f'The standard "{self.name}" is defined from {hertz(low)} to {hertz(high)}, but the sweep has '
+                f"{grid.describe(frequency)}. Definitions are never extrapolated: narrow the sweep, or the job's band."
+            )
+        if isinstance(self.definition, Coefficients):
+            return self.definition.evaluate(frequency, reference)
+        known = self.definition.frequency
+        coarse = np.any([too_coarse(known, column, frequency) for column in self.definition.columns()], axis=0)
+        if coarse.any():
+            raise InputError(
+                f'The definition of "{self.name}" turns by more than 90° between two of its points, so it cannot be '
+                f"interpolated {grid.bands(frequency, coarse)}. Use finer data, or sweep at the data's frequencies."
+            )
+        s = self.definition.evaluate(frequency)
+        return s[:, ::-1, ::-1] if self.flipped else s
+
+    def parameters(self, frequency: Reals, reference: float, uncertainty: bool) -> list[Array]:
+        """S11, or S11, S21, S12 and S22, with the definition's uncertainty if it is stated and wanted."""
+        columns = list(self.nominal(frequency, reference).T.reshape(self.ports**2, -1))
+        if not uncertainty or self.uncertainty is None:
+            return list(columns)
+        label = f"definition of {self.name}"
+        own_order = range(len(columns))[:: -1 if self.flipped else 1]
+        return [
+            uncertain(column, {Influence(f"{self.identity}/{i}", label): circular(self.uncertainty)})
+            for i, column in zip(own_order, columns, strict=True)
+        ]
+
+
+def ideal(role: Literal["open", "short", "load", "thru"], port: int | None = None) -> Standard:
+    """A perfect standard. Nothing says that those on two ports are one object, so each port has its own."""
+    name = "flush thru" if role == "thru" else f"ideal {role} on port {port}"
+    return Standard(name, name, role, Coefficients(role))
+
+
+@dataclass(frozen=True)
+class Kit:
+    name: str
+    serial: str | None = None
+    standards: Mapping[str, Standard] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        return f"{self.name}, serial {self.serial}" if self.serial else self.name

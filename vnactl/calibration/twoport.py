@@ -1,0 +1,38 @@
+"""The S-parameters of a two-port, over frequency."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from vnactl.uncertainty import Array, Complexes, value
+
+
+@dataclass(frozen=True)
+class TwoPort:
+    s11: Array
+    s21: Array
+    s12: Array
+    s22: Array
+
+    @classmethod
+    def of(cls, s: Complexes) -> TwoPort:
+        """From a (points, 2, 2) array."""
+        return cls(s[:, 0, 0], s[:, 1, 0], s[:, 0, 1], s[:, 1, 1])
+
+    def __iter__(self) -> Iterator[Array]:
+        return iter((self.s11, self.s21, self.s12, self.s22))
+
+    def values(self) -> Complexes:
+        """The plain (points, 2, 2) array."""
+        return np.stack([value(x) for x in (self.s11, self.s12, self.s21, self.s22)], axis=1).reshape(-1, 2, 2)
+
+    def flipped(self) -> TwoPort:
+        """The same device with its ports exchanged."""
+        return TwoPort(self.s22, self.s12, self.s21, self.s11)
+
+    def terminated(self, load: Array) -> Array:
+        """The reflection at port 1 with `load` on port 2."""
+        return self.s11 + self.s21 * self.s12 * load / (1 - self.s22 * load)

@@ -1,0 +1,45 @@
+"""The failures that a user can cause or mend, each with its exit status."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class VnactlError(Exception):
+    """A failure whose message is meant for the user."""
+
+    exit_status = 2
+
+
+class CheckFailed(VnactlError):
+    """A reading or a device did not pass a check."""
+
+    exit_status = 1
+
+
+class InputError(VnactlError):
+    """A file, an argument or a set of standards cannot be used."""
+
+    exit_status = 2
+
+
+class InstrumentError(VnactlError):
+    """The instrument did not answer, or reported a fault."""
+
+    exit_status = 3
+
+
+class Stopped(VnactlError):
+    """The operator stopped the work."""
+
+    exit_status = 130
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else all of them.
+
+    >>> suggestion("dealy", ["delay", "loss"])
+    'Did you mean "delay"?'
+    """
+    known = list(choices)
+    nearest = difflib.get_close_matches(word.lower(), known, n=1)
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Choose from: {', '.join(known)}."

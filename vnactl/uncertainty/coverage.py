@@ -1,0 +1,108 @@
+"""95 % intervals and regions, with coverage factors that respect the degrees of freedom."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .array import Array, Complexes, Reals, value
+from .propagation import sensitivities
+
+PROBABILITY = 0.95
+
+
+def real_factor(dof: Reals) -> Reals:
+    """Student's t: 1.96 for infinitely many degrees of freedom."""
+    from scipy.special import stdtrit
+
+    return np.asarray(stdtrit(np.minimum(dof, 1e9), (1 + PROBABILITY) / 2))
+
+
+def complex_factor(dof: Reals) -> Reals:
+    """Hotelling's √(2ν/(ν−1)·F(2, ν−1)) in closed form: 2.45 for infinitely many degrees of freedom, infinite for 1."""
+    dof = np.minimum(dof, 1e9)
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.asarray(np.sqrt(dof * np.expm1(-2 * np.log(1 - PROBABILITY) / np.maximum(dof - 1, 0))))
+
+
+def half_width(x: Array) -> Reals:
+    """The half-width of the 95 % interval of Re x, with Welch and Satterthwaite's degrees of freedom."""
+    variance, spread = np.zeros((2, len(value(x))))
+    for influence, block in sensitivities([x]):
+        part = np.sum(block[0].real ** 2, axis=0)
+        variance += part
+        spread += part**2 / influence.dof
+    return real_factor(_ratio(variance**2, spread)) * np.sqrt(variance)
+
+
+@dataclass(frozen=True)
+class Region:
+    """The 95 % ellipse of a complex value at each frequency. `angle` is that of the major axis, in radians."""
+
+    centre: Complexes
+    major: Reals
+    minor: Reals
+    angle: Reals
+
+    def normalized_error(self, other: Complexes) -> Reals:
+        """How far `other` lies from the centre, where 1 is the edge of the region."""
+        offset = (other - self.centre) * np.exp(-1j * self.angle)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            along = np.where(offset.real == 0, 0, offset.real / self.major)
+            across = np.where(offset.imag == 0, 0, offset.imag / self.minor)
+        return np.asarray(np.hypot(along, across))
+
+
+def region(x: Array) -> Region:
+    """The ellipse, with the degrees of freedom of Willink and Hall's total-variance method (Metrologia 39, 2002)."""
+    total, spread = np.zeros((3, len(value(x)))), np.zeros(len(value(x)))
+    for influence, block in sensitivities([x]):
+        re, im = block[0].real, block[0].imag
+        part = np.sum([re * re, im * im, re * im], axis=1)
+        total += part
+        spread += _total_variance(part) / influence.dof
+    factor = complex_factor(_ratio(_total_variance(total), spread))
+    mean, skew = (total[0] + total[1]) / 2, (total[0] - total[1]) / 2 + 1j * total[2]
+    with np.errstate(invalid="ignore"):
+        major, minor = (factor * np.sqrt(np.maximum(mean + sign * np.abs(skew), 0)) for sign in (1, -1))
+    return Region(value(x), major, np.where(np.isinf(factor), np.inf, minor), np.angle(skew) / 2)
+
+
+def _total_variance(v: Reals) -> Reals:
+    return np.asarray(2 * v[0] ** 2 + v[0] * v[1] + v[2] ** 2 + 2 * v[1] ** 2)
+
+
+def _ratio(above: Reals, below: Reals) -> Reals:
+    return np.asarray(np.divide(above, below, out=np.full_like(above, np.inf), where=below > 0))
+
+
+@dataclass(frozen=True)
+class Polar:
+    """Magnitude and phase with their 95 % intervals.
+
+    Where the region reaches zero, linear propagation fails. There `bounded` is set, the magnitude has an upper bound
+    only, and the phase may be anything.
+    """
+
+    db: Reals
+    db_low: Reals
+    db_high: Reals
+    degrees: Reals
+    degrees_half_width: Reals
+    bounded: NDArray[np.bool_]
+
+
+def polar(x: Array) -> Polar:
+    magnitude, phase = np.abs(value(x)), np.angle(value(x))
+    turned = x * np.exp(-1j * phase)
+    radial, tangential = half_width(turned), half_width(turned * -1j)
+    ellipse = region(x)
+    # One degree of freedom gives no finite ellipse; the two intervals then have to stand in for it.
+    reach = np.where(np.isfinite(ellipse.major), ellipse.major, np.hypot(radial, tangential))
+    bounded = (np.maximum(reach, np.maximum(radial, tangential)) >= magnitude) & (reach > 0)
+    low = np.where(bounded, 0, magnitude - radial)
+    high = magnitude + np.where(bounded, np.maximum(reach, radial), radial)
+    with np.errstate(divide="ignore"):
+        db, db_low, db_high = 20 * np.log10([magnitude, low, high])
+    sine = np.minimum(tangential / np.maximum(magnitude, 1e-300), 1)
+    return Polar(db, db_low, db_high, np.degrees(phase), np.where(bounded, 180, np.degrees(np.arcsin(sine))), bounded)

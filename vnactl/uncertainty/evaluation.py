@@ -1,0 +1,23 @@
+"""Sensitivity blocks from repeated observations (Type A) and from stated figures (Type B)."""
+
+import numpy as np
+
+from .array import Complexes, Reals
+
+
+def scatter(observations: Complexes) -> Complexes:
+    """The Type A block of the mean of n observations along the first axis: n − 1 variables, n − 1 degrees of freedom.
+
+    The variables are Helmert's contrasts of the observations. They reproduce the sample covariance of the mean between
+    any two elements, at one frequency or at two, so nothing is assumed about what made the observations differ.
+    """
+    n = len(observations)
+    deviations = observations - observations[0]
+    k = np.arange(1, n).reshape(-1, *[1] * (observations.ndim - 1))
+    contrasts: Complexes = (np.cumsum(deviations, axis=0)[:-1] - k * deviations[1:]) / np.sqrt(k * (k + 1.0))
+    return contrasts / float(np.sqrt(n * (n - 1)))
+
+
+def circular(u: float | Reals) -> Complexes:
+    """The block of a standard uncertainty `u` on the real part and, independently, on the imaginary part."""
+    return np.asarray(np.array([[1], [1j]]) * u)

@@ -1,0 +1,67 @@
+"""Linear systems at every frequency at once, with their derivative rules. A matrix is a sequence of rows."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from .array import Array, Complexes, Input, Operand, Uncertain
+
+Rows: TypeAlias = Sequence[Sequence[Operand]]
+
+
+def values_of(rows: Rows) -> Complexes:
+    """The plain (points, rows, columns) array of a matrix."""
+    plain = [[x.value if isinstance(x, Uncertain) else x for x in row] for row in rows]
+    points = max(np.size(x) for row in plain for x in row)
+    stacked = np.empty((points, len(plain), len(plain[0])), dtype=complex)
+    for i, row in enumerate(plain):
+        for j, x in enumerate(row):
+            stacked[:, i, j] = x
+    return stacked
+
+
+def solve(a: Rows, b: Sequence[Operand]) -> list[Array]:
+    """The x for which A·x = b; with more equations than unknowns, the least-squares solution.
+
+    With the residual r = b − A·x, the rule is dx = A⁺·(db − dA·x) + (AᴴA)⁻¹·dAᴴ·r (Golub and Pereyra).
+    """
+    augmented = [[*row, right] for row, right in zip(a, b, strict=True)]
+    stacked = values_of(augmented)
+    matrix, right = stacked[:, :, :-1], stacked[:, :, -1:]
+    square = matrix.shape[1] == matrix.shape[2]
+    if square:
+        x = np.linalg.solve(matrix, right)[:, :, 0]
+    else:
+        q, r = np.linalg.qr(matrix)
+        inverse = np.linalg.solve(r, _adjoint(q))
+        x = (inverse @ right)[:, :, 0]
+    unknowns = list(np.ascontiguousarray(x.T))
+    if not any(isinstance(entry, Uncertain) for row in augmented for entry in row):
+        return list(unknowns)
+
+    changes: dict[Input, Complexes] = {}
+    misfits = [_varying_sum(row, [*(-u for u in unknowns), np.ones(1, complex)]) for row in augmented]
+    _accumulate(changes, np.linalg.inv(matrix) if square else inverse, misfits)
+    if not square:
+        residuals = list((right - matrix @ x[:, :, None])[:, :, 0].T.conj())
+        tilts = [_varying_sum(column, residuals).conj() for column in zip(*a, strict=True)]
+        _accumulate(changes, inverse @ _adjoint(inverse), tilts)
+    return [Uncertain(u, {key: change[i] for key, change in changes.items()}) for i, u in enumerate(unknowns)]
+
+
+def _adjoint(matrix: Complexes) -> Complexes:
+    return matrix.conj().swapaxes(1, 2)
+
+
+def _varying_sum(entries: Sequence[Operand], weights: Sequence[Complexes]) -> Uncertain:
+    """The weighted sum of the uncertain entries. Only its derivatives are of use."""
+    terms = (entry * weight for entry, weight in zip(entries, weights, strict=True) if isinstance(entry, Uncertain))
+    return sum(terms, Uncertain(np.zeros(1, complex), {}))
+
+
+def _accumulate(changes: dict[Input, Complexes], matrix: Complexes, vector: Sequence[Uncertain]) -> None:
+    """Adds matrix · d(vector) to `changes`, which holds an (unknowns, points) array for each input."""
+    for column, entry in zip(np.ascontiguousarray(matrix.T), vector, strict=True):
+        for key, derivative in entry.derivatives.items():
+            changes[key] = changes.get(key, 0) + column * derivative

@@ -1,0 +1,67 @@
+"""Quantities as people read and type them. Everything inside the program is in SI units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
+
+# Units by their lower-case spelling. Nobody sweeps in millihertz, so "mhz" can only mean MHz.
+PLAIN: Mapping[str, float] = {}
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
+OHMS = {"ohm": 1.0, "ohms": 1.0}
+OHMS_PER_SECOND = {"ohm/s": 1.0, "mohm/s": 1e6, "gohm/s": 1e9, "gohms/s": 1e9}
+DBM = {"dbm": 1.0}
+
+_QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
+
+
+def parse(text: str, units: Mapping[str, float], bare: float | None = 1.0) -> float:
+    """The value of `text` in SI units. A number without a unit is multiplied by `bare`, or refused if that is None.
+
+    >>> parse("2,5 GHz", HERTZ), parse("1e9", HERTZ), parse("2.2 GΩ/s", OHMS_PER_SECOND)
+    (2500000000.0, 1000000000.0, 2200000000.0)
+    """
+    tidy = (
+        unicodedata.normalize("NFKC", text).strip().lower().translate(str.maketrans({"−": "-", "μ": "u", "ω": "ohm"}))
+    )
+    match = _QUANTITY.fullmatch(tidy)
+    if not match:
+        raise ValueError(f'"{text}" is not a number')
+    number, unit = match.groups()
+    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", number):
+        raise ValueError(f'"{text}" is ambiguous: write {number.replace(",", ".")} or {number.replace(",", "")}')
+    scale = units.get(unit) if unit else bare
+    if scale is None:
+        wanted = f"a number with one of the units {', '.join(units)}" if units else "a plain number"
+        raise ValueError(f'"{text}" should be {wanted}')
+    value = float(number.replace(",", ".")) * scale
+    if not math.isfinite(value):
+        raise ValueError(f'"{text}" is too large')
+    return value
+
+
+def show(value: float, unit: str, digits: int = 10) -> str:
+    """A value with its SI prefix.
+
+    >>> show(8.5e9, "Hz"), show(33.356e-12, "s"), show(0, "Hz")
+    ('8.5 GHz', '33.356 ps', '0 Hz')
+    """
+    exponent = 3 * math.floor(math.log10(abs(value)) / 3 + 1e-12) if value and math.isfinite(value) else 0
+    if exponent not in _PREFIXES:
+        return f"{value:.{digits}g} {unit}"
+    return f"{value / 10**exponent:.{digits}g} {_PREFIXES[exponent]}{unit}"
+
+
+def hertz(value: float) -> str:
+    return show(value, "Hz")
+
+
+def listing(words: Sequence[str]) -> str:
+    """
+    >>> listing(["open", "short", "load"])
+    'open, short and load'
+    """
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
