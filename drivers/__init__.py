@@ -1,0 +1,1 @@
+"""One module per instrument family, each registered under the entry-point group ``vnactl.drivers``."""

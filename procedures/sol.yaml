@@ -1,0 +1,7 @@
+version: 1
+title: Short, open and load on port 1
+method: sol
+standards:
+  - {role: open, port: 1}
+  - {role: short, port: 1}
+  - {role: load, port: 1}

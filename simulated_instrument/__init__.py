@@ -1,0 +1,9 @@
+"""A simulated network analyser that computes waves from its own physical model and knows the truth.
+
+It shares no code with vnactl, so it is an independent witness to the calibration.
+"""
+
+from .bench import Bench
+from .server import MODELS, Server
+
+__all__ = ["MODELS", "Bench", "Server"]

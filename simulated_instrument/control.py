@@ -1,0 +1,50 @@
+"""The SIM: commands, which stand in for the operator's hands. Every dialect takes them, one to a line."""
+
+import csv
+import json
+
+from .bench import Bench
+
+
+class Control:
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._error = ""
+
+    def handle(self, line: str) -> str | None:
+        command, _, argument = line.strip().partition(" ")
+        try:
+            return self._run(command.upper(), argument.strip())
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            self._error = str(error)
+            return "null" if command.endswith("?") else None
+
+    def _run(self, command: str, argument: str) -> str | None:
+        bench = self._bench
+        match command:
+            case "SIM:DEFINE":
+                spec = json.loads(argument)
+                bench.define(spec["name"], spec)
+            case "SIM:CONNECT":
+                listed = argument.startswith("[")
+                bench.connect(
+                    *(json.loads(argument) if listed else next(csv.reader([argument], skipinitialspace=True)))
+                )
+            case "SIM:LOOSEN":
+                if argument not in ("1", "2"):
+                    raise ValueError("the port to loosen is 1 or 2")
+                bench.loose = int(argument)
+            case "SIM:CATALOG?":
+                return json.dumps(list(bench.things))
+            case "SIM:TRUTH?":
+                if bench.stimulus is None:
+                    raise ValueError("no sweep has been triggered yet")
+                f = bench.stimulus.frequency
+                s = bench.truth(f)
+                return json.dumps({"frequency": f.tolist(), "real": s.real.tolist(), "imag": s.imag.tolist()})
+            case "SIM:ERROR?":
+                error, self._error = self._error, ""
+                return json.dumps(error)
+            case _:
+                raise ValueError(f"{command} is not a command of the simulator")
+        return None

@@ -1,0 +1,78 @@
+"""The analyser's RF path: couplers, cables, the transfer switch, crosstalk and receiver noise.
+
+Each port is a two-port error network between its receivers and the end of its cable. Behind the receivers sits the
+transfer switch, whose reflection differs between driving and terminating. Waves are in √mW.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .networks import Complexes, Reals, delayed, generator, matrix, normal
+
+
+@dataclass(frozen=True)
+class Waves:
+    """What the receivers read with the source on one port. `a` and `b` are (points, 2), a column for each port."""
+
+    a: Complexes
+    b: Complexes
+    reference: Complexes  # ahead of the switch, where a three-receiver analyser has its only reference
+
+
+@dataclass(frozen=True)
+class Hardware:
+    seed: int = 0
+    noise_floor: float = -130.0  # dBm in 1 Hz
+    trace_noise: float = 2e-6  # relative, in 1 Hz
+    crosstalk: float = 3e-6
+
+    def _echoes(self, f: Reals, size: float, latest: float, *name: object) -> Complexes:
+        """Three small reflections at different distances, growing with frequency."""
+        rng = generator(self.seed, *name)
+        sizes = size * rng.uniform(0.3, 0.6, 3) * np.exp(2j * np.pi * rng.random(3))
+        times = rng.uniform(0.02, 1, 3) * latest
+        return np.asarray((1 + np.sqrt(f / 20e9)) * (np.exp(-2j * np.pi * np.outer(f, times)) @ sizes))
+
+    def _path(self, f: Reals, *name: object) -> Complexes:
+        """A coupler and its receiver."""
+        gain, phase, delay = generator(self.seed, *name).uniform([0.8, -np.pi, 0], [1.1, np.pi, 0.3e-9])
+        ripple = 1 + self._echoes(f, 0.02, 1e-9, *name, "ripple")
+        return np.asarray(gain * np.exp(1j * phase) * delayed(f, delay) * ripple)
+
+    def error_network(self, f: Reals, port: int) -> Complexes:
+        """Port 1 of this network faces the receivers, port 2 the device."""
+        delay = generator(self.seed, "cable", port).uniform(1.5e-9, 2.5e-9)
+        cable = 10 ** (-0.45 * np.sqrt(f / 1e9) / 20) * delayed(f, delay)
+        return matrix(
+            self._echoes(f, 0.04, 2 * delay, "directivity", port),
+            cable * self._path(f, "in", port),
+            cable * self._path(f, "out", port),
+            self._echoes(f, 0.07, 2 * delay, "match", port),
+        )
+
+    def switch_reflection(self, f: Reals, port: int, driving: bool) -> Complexes:
+        return self._echoes(f, 0.08, 1e-9, "switch", port, driving)
+
+    def waves(self, f: Reals, device: Complexes, source: int, power: float) -> Waves:
+        """The waves without noise, for a (points, 2, 2) device."""
+        networks = np.stack([self.error_network(f, port) for port in (1, 2)], axis=1)
+        e00, e01, e10, e11 = (networks[:, :, i, j, None] * np.eye(2) for i in (0, 1) for j in (0, 1))
+        seen = e00 + e01 @ device @ np.linalg.solve(np.eye(2) - e11 @ device, e10)
+        switch = np.stack([self.switch_reflection(f, port, port == source) for port in (1, 2)], axis=1)
+        reference = 10 ** (power / 20) * delayed(f, 0.4e-9)
+        drive = (reference * self._path(f, "switch path", source))[:, None] * (np.arange(1, 3) == source)
+        a = np.linalg.solve(np.eye(2) - switch[:, :, None] * seen, drive[:, :, None])
+        b = (seen @ a)[:, :, 0]
+        b[:, 2 - source] += a[:, source - 1, 0] * self._echoes(f, self.crosstalk, 1e-9, "crosstalk", source)
+        return Waves(a[:, :, 0], b, reference)
+
+    def received(self, waves: Waves, if_bandwidth: float, rng: np.random.Generator) -> Waves:
+        """The waves as receivers of that bandwidth read them."""
+        floor = np.sqrt(10 ** (self.noise_floor / 10) * if_bandwidth / 2)
+        relative = self.trace_noise * np.sqrt(if_bandwidth)
+
+        def noisy(wave: Complexes) -> Complexes:
+            return np.asarray(wave * (1 + relative * normal(rng, wave.shape)) + floor * normal(rng, wave.shape))
+
+        return Waves(noisy(waves.a), noisy(waves.b), noisy(waves.reference))

@@ -1,0 +1,86 @@
+"""The container of calibrations and journals: a zip of a JSON manifest, NumPy arrays and their SHA-256 sums."""
+
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vnactl.errors import InputError
+from vnactl.limits import MAX_DATA_BYTES
+from vnactl.version import VERSION
+
+from .text import read_bytes
+
+_MANIFEST, _SUMS = "manifest.json", "SHA256SUMS"
+
+
+class Arrays:
+    """The arrays of one archive. Equal arrays are stored once."""
+
+    def __init__(self, members: Mapping[str, bytes] | None = None) -> None:
+        self.members = dict(members or {})
+
+    def put(self, array: NDArray[Any]) -> str:
+        stream = io.BytesIO()
+        np.save(stream, np.ascontiguousarray(array), allow_pickle=False)
+        name = f"arrays/{hashlib.sha256(stream.getbuffer()).hexdigest()[:16]}.npy"
+        self.members[name] = stream.getvalue()
+        return name
+
+    def get(self, name: str, dtype: type, dimensions: int) -> NDArray[Any]:
+        array: NDArray[Any] = np.load(io.BytesIO(self.members[name]), allow_pickle=False)
+        if array.dtype != dtype or array.ndim != dimensions or not array.size or not np.isfinite(array).all():
+            raise ValueError(f"{name} is not the array that the manifest describes")
+        return array
+
+
+def _sums(members: Mapping[str, bytes]) -> bytes:
+    return "".join(f"{hashlib.sha256(members[name]).hexdigest()}  {name}\n" for name in sorted(members)).encode()
+
+
+def pack(kind: str, version: int, content: Mapping[str, Any], arrays: Arrays) -> bytes:
+    manifest = {"format": f"vnactl {kind}", "version": version, "written_by": f"vnactl {VERSION}", **content}
+    members = {_MANIFEST: json.dumps(manifest, indent=1, allow_nan=False).encode(), **arrays.members}
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        for name, data in {**members, _SUMS: _sums(members)}.items():
+            archive.writestr(zipfile.ZipInfo(name), data)
+    if stream.tell() > MAX_DATA_BYTES:
+        raise InputError(f"The {kind} is past the limit of {MAX_DATA_BYTES // 2**20} MiB. Use fewer points or sweeps.")
+    return stream.getvalue()
+
+
+@contextmanager
+def unpack(path: Path, kind: str, newest: int) -> Iterator[tuple[dict[str, Any], Arrays]]:
+    """The manifest and the arrays. What the block finds missing or misshapen in them is reported as damage."""
+    data = read_bytes(path, MAX_DATA_BYTES)
+    if not data.startswith(b"PK"):
+        raise InputError(f"{path} is not a vnactl {kind}.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+            if sum(entry.file_size for entry in entries) > MAX_DATA_BYTES:
+                raise InputError(f"{path} unpacks past the limit of {MAX_DATA_BYTES // 2**20} MiB.")
+            members = {entry.filename: archive.read(entry) for entry in entries}
+        manifest = json.loads(members[_MANIFEST]) if _MANIFEST in members else {}
+        if manifest.get("format") != f"vnactl {kind}":
+            raise InputError(f"{path} is not a vnactl {kind}.")
+        if manifest["version"] > newest:
+            raise InputError(
+                f"{path} has format version {manifest['version']}, and this vnactl reads {newest}. Upgrade vnactl."
+            )
+        if members.pop(_SUMS) != _sums(members):
+            raise ValueError("its checksum does not match")
+        yield manifest, Arrays(members)
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, MemoryError) as error:
+        raise InputError(f"{path} is damaged: {error}.") from None
+    except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
+        raise InputError(f"{path} is damaged: {'it lacks ' * isinstance(error, KeyError)}{error}.") from None

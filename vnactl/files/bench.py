@@ -1,0 +1,100 @@
+"""Bench files: an instrument, its test ports and its sweep."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from vnactl import units
+from vnactl.calibration.selection import Connector
+from vnactl.calibration.standards import Kit, Sex
+from vnactl.errors import InputError
+from vnactl.instrument import Sweep
+from vnactl.limits import MAX_POINTS
+
+from .bundled import locate
+from .document import Document, Frequency, Section, Versioned, Word, quantity
+from .kit import load_kit
+
+Power = Annotated[float, quantity(units.DBM)]
+
+
+def _within_limit(points: int) -> int:
+    if points > MAX_POINTS:
+        raise ValueError(f"{points:,} is past the limit of {MAX_POINTS:,}")
+    return points
+
+
+class SweepSection(Section):
+    start: Frequency
+    stop: Frequency
+    points: Annotated[int, Field(ge=2), AfterValidator(_within_limit)]
+    if_bandwidth: Annotated[Frequency, Field(gt=0)] = 1000.0
+    power: Power
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if self.start >= self.stop:
+            raise ValueError(f"start ({units.hertz(self.start)}) must lie below stop ({units.hertz(self.stop)})")
+        return self
+
+    def settings(self) -> Sweep:
+        return Sweep(self.start, self.stop, self.points, self.if_bandwidth, self.power)
+
+
+class Port(Section):
+    """The connector at the end of a test cable."""
+
+    connector: str | None = None
+    sex: Annotated[Sex | None, Word] = None
+
+
+class Simulation(Section):
+    seed: int = Field(default=0, ge=0)
+    device: str = "attenuator"
+    realtime: bool = False
+
+
+class Bench(Versioned):
+    name: str = ""
+    driver: Annotated[str, Word]
+    resource: str | None = None
+    simulator: Simulation | None = None
+    visa_library: str = "@py"
+    timeout: Annotated[float, quantity(units.SECONDS), Field(gt=0)] = 5.0
+    kit: str | None = None
+    sweep: SweepSection
+    sweeps: int = Field(4, ge=1, le=1000)
+    power_limit: Power | None = None
+    ports: dict[Annotated[int, Field(ge=1, le=2)], Port] = Field(default_factory=dict)
+
+    _folder: Path = Path()
+
+    @model_validator(mode="after")
+    def _one_instrument(self) -> Self:
+        if (self.resource is None) == (self.simulator is None):
+            raise ValueError('give either "resource" for an instrument, or "simulator" for a simulated one')
+        return self
+
+    @property
+    def folder(self) -> Path:
+        """What the paths in the file are relative to."""
+        return self._folder
+
+    def connectors(self) -> dict[int, Connector]:
+        return {number: Connector(port.connector, port.sex) for number, port in self.ports.items()}
+
+    def load_kit(self, instead: str | None = None) -> Kit:
+        if instead:
+            return load_kit(instead)
+        if not self.kit:
+            raise InputError(f'The bench "{self.name}" names no kit. Add "kit:" to its file, or give --kit.')
+        return load_kit(self.kit, self.folder)
+
+
+def load_bench(name: str, folder: Path = Path()) -> Bench:
+    path = locate("bench", name, folder)
+    bench = Document(path).parse(Bench)
+    bench = bench.model_copy(update={"name": bench.name or path.stem})
+    bench._folder = path.parent
+    return bench

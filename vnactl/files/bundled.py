@@ -1,0 +1,28 @@
+"""Finding a kit, a bench or a procedure by its path or its bundled name."""
+
+from importlib import resources
+from pathlib import Path
+from typing import Literal
+
+from vnactl.errors import InputError
+
+Kind = Literal["kit", "bench", "procedure"]
+_FOLDERS = {
+    "kit": ("vnactl_configs", "kits"),
+    "bench": ("vnactl_configs", "benches"),
+    "procedure": ("vnactl_procedures", ""),
+}
+
+
+def bundled(kind: Kind) -> dict[str, Path]:
+    package, folder = _FOLDERS[kind]
+    return {path.stem: path for path in sorted(Path(str(resources.files(package)), folder).glob("*.yaml"))}
+
+
+def locate(kind: Kind, name: str, folder: Path = Path()) -> Path:
+    if (folder / name).is_file():
+        return folder / name
+    known = bundled(kind)
+    if name.lower() not in known:
+        raise InputError(f'The {kind} "{name}" is neither a file nor a bundled name. Bundled: {", ".join(known)}.')
+    return known[name.lower()]

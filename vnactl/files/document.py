@@ -1,0 +1,145 @@
+"""YAML files: read as text, checked against a schema, and blamed by line.
+
+Every scalar stays a string until its field says what it is. That keeps the serial number 0123 from becoming 83, and
+lets 1e9 be a number, which YAML 1.1 does not.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import yaml
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from vnactl import units
+from vnactl.errors import InputError, suggestion
+from vnactl.limits import MAX_YAML_BYTES
+
+from .text import read_text
+
+Place = tuple[str | int, ...]
+_MAX_VALUES, _MAX_DEPTH = 200_000, 20
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        for key in data:
+            if key not in cls.model_fields:
+                hint = suggestion(key, cls.model_fields)
+                hint = "Within { }, a decimal comma splits the number: use a point." if key[:1].isdigit() else hint
+                raise PydanticCustomError("unknown_key", "{hint}", {"key": key, "hint": hint})
+        return {key: entry for key, entry in data.items() if entry is not None}
+
+
+class Versioned(Section):
+    """The top of a file. Without the key, the version is 1."""
+
+    version: int = Field(1, ge=1)
+
+
+def quantity(known: Mapping[str, float], bare: float | None = 1.0) -> BeforeValidator:
+    return BeforeValidator(lambda text: units.parse(text, known, bare) if isinstance(text, str) else text)
+
+
+def _rising(band: tuple[float, float]) -> tuple[float, float]:
+    if band[0] > band[1]:
+        raise ValueError("the lower frequency comes first")
+    return band
+
+
+Frequency = Annotated[float, quantity(units.HERTZ), Field(ge=0)]
+Band = Annotated[tuple[Frequency, Frequency], AfterValidator(_rising)]
+Impedance = Annotated[float, quantity(units.OHMS), Field(gt=0)]
+Uncertainty = Annotated[float, quantity(units.PLAIN), Field(ge=0)]
+Word = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
+OneOrMore = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
+
+Schema = TypeVar("Schema", bound=Versioned)
+
+
+class Document:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[Place, int] = {}
+        try:
+            root = yaml.compose(read_text(path, MAX_YAML_BYTES), Loader=yaml.SafeLoader)
+        except yaml.MarkedYAMLError as error:
+            mark = error.problem_mark or error.context_mark
+            problem = "indent with spaces, not tabs" if "'\\t'" in str(error.problem) else error.problem
+            raise InputError(f"{path}, line {mark.line + 1 if mark else 1}: not valid YAML: {problem}.") from None
+        except (yaml.YAMLError, RecursionError) as error:
+            raise InputError(f"{path} is not valid YAML: {str(error).splitlines()[0]}.") from None
+        if not isinstance(root, yaml.MappingNode):
+            raise InputError(f'{path} should hold lines of the form "key: value".')
+        self._data = self._convert(root, ())
+
+    def _convert(self, node: yaml.Node, place: Place) -> Any:
+        self._lines.setdefault(place, node.start_mark.line + 1)
+        if len(self._lines) > _MAX_VALUES or len(place) > _MAX_DEPTH:
+            raise InputError(f"{self.path} expands past the limit of {_MAX_VALUES:,} values in {_MAX_DEPTH} levels.")
+        if isinstance(node, yaml.ScalarNode):
+            return None if node.tag.endswith(":null") else node.value.strip()
+        if isinstance(node, yaml.SequenceNode):
+            return [self._convert(child, (*place, i)) for i, child in enumerate(node.value)]
+        mapping: dict[str, Any] = {}
+        for key, child in node.value:
+            name = str(key.value).strip() if isinstance(key, yaml.ScalarNode) else "?"
+            self._lines[*place, name] = key.start_mark.line + 1
+            if name in mapping:
+                raise self.error((*place, name), f'"{name}" is given twice.')
+            mapping[name] = self._convert(child, (*place, name))
+        merged = mapping.pop("<<", [])
+        for base in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(base, dict):
+                raise self.error((*place, "<<"), "only a mapping can be merged.")
+            mapping = {**base, **mapping}
+        return mapping
+
+    def error(self, place: Place, problem: str) -> InputError:
+        while place not in self._lines:
+            place = place[:-1]
+        return InputError(f"{self.path}, line {self._lines[place]}: {problem}" if place else f"{self.path}: {problem}")
+
+    @contextmanager
+    def at(self, *place: str | int) -> Iterator[None]:
+        """Blames this place in the file for bad input found within the block."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(place, str(error)) from None
+
+    def parse(self, schema: type[Schema]) -> Schema:
+        version = str(self._data.get("version"))
+        if version.isdecimal() and int(version) > 1:
+            raise self.error(("version",), f"this vnactl reads version 1, not version {version}. Upgrade vnactl.")
+        try:
+            return schema.model_validate(self._data)
+        except ValidationError as error:
+            raise self._explain(error.errors()[0]) from None
+
+    def _explain(self, detail: ErrorDetails) -> InputError:
+        place = detail["loc"]
+        name = next((part for part in reversed(place) if isinstance(part, str)), "")
+        if detail["type"] == "unknown_key":
+            key = detail["ctx"]["key"]
+            return self.error((*place, key), f'unknown key "{key}". {detail["msg"]}')
+        if detail["type"] == "missing":
+            return self.error(place, f'"{name}" is missing.' if place[-1] == name else f"{name} needs another value.")
+        if detail["type"] == "value_error":
+            problem = str(detail["ctx"]["error"])
+            return self.error(place, f"{name}{': ' if name else ''}{problem}{'' if problem[-1] in '.?' else '.'}")
+        if detail["type"] in ("model_type", "dict_type"):
+            return self.error(place, f'{name} should hold entries of the form "key: value".')
+        if detail["type"] in ("list_type", "tuple_type"):
+            return self.error(place, f"{name} should be a list.")
+        found = f', not "{detail["input"]}"' if isinstance(detail["input"], str) else ""
+        complaint = detail["msg"].partition(" ")[2].partition(", unable")[0]
+        return self.error(place, f"{name} {complaint}{found}.")

@@ -1,0 +1,166 @@
+"""Kit files."""
+
+import hashlib
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from vnactl import units
+from vnactl.calibration.definitions import Coefficients, Table
+from vnactl.calibration.standards import Kit, Sex, Standard
+from vnactl.errors import InputError
+
+from .bundled import locate
+from .document import Band, Document, Impedance, OneOrMore, Section, Uncertainty, Versioned, Word, quantity
+from .touchstone import read_touchstone
+
+Coefficient = Annotated[float, quantity(units.PLAIN)]
+
+# What a data sheet's columns are in, as Keysight and Copper Mountain print them.
+_SHEET = {"c": (1e-15, 1e-27, 1e-36, 1e-45), "l": (1e-12, 1e-24, 1e-33, 1e-42)}
+_REACTANCE = {"c": ("capacitance", "F", 1e-10), "l": ("inductance", "H", 1e-7)}  # with the largest that is believable
+_FIELDS = {
+    "open": {"c0", "c1", "c2", "c3"},
+    "short": {"l0", "l1", "l2", "l3"},
+    "load": {"l0", "l1", "l2", "l3", "resistance"},
+    "thru": set(),
+}
+_OFFSET = {"delay", "loss", "z0"}
+
+
+class _Traits(Section):
+    """What a standard takes from its kit unless it says otherwise."""
+
+    serial: str | None = None
+    connector: str | None = None
+    sex: Annotated[tuple[Annotated[Sex, Word], ...], OneOrMore] = Field(default=(), max_length=2)
+    range: Band | None = None
+    uncertainty: Uncertainty | None = None
+
+
+class _Entry(_Traits):
+    role: Annotated[Literal["open", "short", "load", "known", "thru"] | None, Word] = None
+    data: str | None = None
+    delay: str = "0"
+    loss: str = "0"
+    z0: Impedance | None = None
+    resistance: Annotated[float, quantity(units.OHMS), Field(ge=0)] | None = None
+    c0: Coefficient = 0
+    c1: Coefficient = 0
+    c2: Coefficient = 0
+    c3: Coefficient = 0
+    l0: Coefficient = 0
+    l1: Coefficient = 0
+    l2: Coefficient = 0
+    l3: Coefficient = 0
+
+
+class _KitFile(Versioned, _Traits):
+    name: str | None = None
+    impedance: Impedance | None = None
+    units: Annotated[Literal["si", "keysight"], Word] = "si"
+    illustrative: bool = False
+    standards: dict[str, _Entry | None] = Field(min_length=1)
+
+
+def load_kit(name: str, folder: Path = Path()) -> Kit:
+    document = Document(locate("kit", name, folder))
+    kit = document.parse(_KitFile)
+    kit = kit.model_copy(update={"name": kit.name or document.path.stem})
+    standards = {key: _standard(document, kit, key, entry or _Entry()) for key, entry in kit.standards.items()}
+    return Kit(str(kit.name), kit.serial, standards)
+
+
+def standard_from_file(path: Path, role: str) -> Standard:
+    """A standard defined by data. The same file is the same standard, for as long as its data stay the same."""
+    data = read_touchstone(path)
+    if data.impedance is None or data.impedance.imag or data.impedance.real <= 0:
+        raise InputError(f"{path} must refer to one real impedance, the same for all ports and frequencies.")
+    identity = hashlib.sha256(bytes(path.resolve()) + data.s.tobytes()).hexdigest()[:32]
+    return Standard(path.name, identity, role, Table(data.frequency, data.s), impedance=data.impedance.real)
+
+
+def _standard(document: Document, kit: _KitFile, name: str, entry: _Entry) -> Standard:
+    place = ("standards", name)
+    role = entry.role or name.lower()
+    if role not in _FIELDS and role != "known":
+        raise document.error(place, f'"{name}" needs a role: open, short, load, thru or known.')
+    allowed = set() if entry.data else _OFFSET | _FIELDS.get(role, set())
+    for key in sorted(entry.model_fields_set - allowed - {"role", "data", *_Traits.model_fields}):
+        what = "a standard defined by data" if entry.data else f"the role {role}"
+        raise document.error((*place, key), f"{name}.{key} does not apply to {what}.")
+
+    identity = repr((kit.name, kit.serial, name, entry.serial))
+    if entry.data:
+        with document.at(*place, "data"):
+            standard = standard_from_file(document.path.parent / entry.data.replace("\\", "/"), role)
+            if kit.impedance not in (None, standard.impedance):
+                raise InputError(
+                    f"{entry.data} refers to {standard.impedance:g} Ω, and the kit to {kit.impedance:g} Ω."
+                )
+    elif role == "known":
+        raise document.error(place, f'"{name}" has the role known, so it needs a data file.')
+    else:
+        definition = _coefficients(document, kit, name, role, entry)
+        standard = Standard(name, identity, role, definition, impedance=kit.impedance or 50.0)
+
+    ports, sex = 2 if role == "thru" else 1, entry.sex or kit.sex
+    if standard.ports != ports:
+        raise document.error(
+            (*place, "data"), f"{name} needs {ports}-port data, and {entry.data} has {standard.ports}."
+        )
+    if len(sex) > ports:
+        raise document.error((*place, "sex"), f"{name} has one port, so it has one sex.")
+    return replace(
+        standard,
+        name=name,
+        identity=identity,
+        kit=kit.name,
+        illustrative=kit.illustrative,
+        serial=entry.serial,
+        connector=entry.connector or kit.connector,
+        sex=sex * ports if len(sex) == 1 else sex,
+        range=entry.range or kit.range,
+        uncertainty=kit.uncertainty if entry.uncertainty is None else entry.uncertainty,
+    )
+
+
+def _coefficients(document: Document, kit: _KitFile, name: str, role: str, entry: _Entry) -> Coefficients:
+    def refuse(key: str, problem: str) -> InputError:
+        return document.error(("standards", name, key), f"{name}.{key} {problem}")
+
+    def read(key: str, known: dict[str, float], sheet_unit: float) -> float:
+        try:
+            return units.parse(getattr(entry, key), known, sheet_unit if kit.units == "keysight" else 1.0)
+        except ValueError as error:
+            raise refuse(key, f"= {error}.") from None
+
+    delay, loss = read("delay", units.SECONDS, 1e-12), read("loss", units.OHMS_PER_SECOND, 1e9)
+    if delay and not 1e-18 < abs(delay) < 1e-6:
+        raise refuse("delay", f'= {delay:g} s is not the delay of a standard. Give its unit, as in "33.356 ps".')
+    if loss and not 1e5 < loss < 1e14:
+        raise refuse("loss", f'= {loss:g} Ω/s is not the loss of an offset. Give its unit, as in "2.2 GΩ/s".')
+
+    letter = "c" if role == "open" else "l"
+    what, unit, largest = _REACTANCE[letter]
+    # Kit tables often give 999 GHz for "no limit", where any cubic runs wild.
+    top = min((entry.range or kit.range or (0, 18e9))[1], 18e9)
+    polynomial = []
+    for n, scale in enumerate(_SHEET[letter]):
+        key, per = f"{letter}{n}", unit + ("", "/Hz", "/Hz²", "/Hz³")[n]
+        typed = getattr(entry, key)
+        polynomial.append(typed * scale if kit.units == "keysight" else typed)
+        if kit.units == "keysight" and 0 < abs(typed) < 1e-9:
+            raise refuse(key, f'= {typed:g} is scaled twice: "units: keysight" already multiplies it by {scale:g}.')
+        if abs(polynomial[n]) * top**n > largest:
+            advice = f'write "{typed:g}e{f"{scale:e}".partition("e")[2]}", or set "units: keysight"'
+            raise refuse(
+                key,
+                f"= {polynomial[n]:g} {per} makes the {what} {polynomial[n] * top**n:.1g} {unit} "
+                f"at {units.hertz(top)}.\n"
+                f"Data sheets give {key.upper()} in units of {scale:g} {per}"
+                + (f": {advice}." if kit.units == "si" and abs(typed) > 1e-4 else "."),
+            )
+    return Coefficients(role, delay, loss, entry.z0, tuple(polynomial), entry.resistance)  # type: ignore[arg-type]

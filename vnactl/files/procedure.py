@@ -1,0 +1,24 @@
+"""Procedure files: which standards a guided calibration measures. The engine finds the order."""
+
+from pydantic import Field
+
+from .bundled import locate
+from .document import Document, Versioned
+from .placement import MethodName, Placement
+
+
+class ProcedureEntry(Placement):
+    note: str | None = None  # shown to the operator at this standard's step
+
+
+class Procedure(Versioned):
+    name: str = ""
+    title: str = ""
+    method: MethodName
+    standards: list[ProcedureEntry] = Field(min_length=1)
+
+
+def load_procedure(name: str) -> Procedure:
+    path = locate("procedure", name)
+    procedure = Document(path).parse(Procedure)
+    return procedure.model_copy(update={"name": procedure.name or path.stem, "title": procedure.title or path.stem})

@@ -1,0 +1,54 @@
+"""Raw readings in files."""
+
+import glob
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from vnactl.calibration.grid import Band
+from vnactl.calibration.reading import Reading
+from vnactl.errors import InputError
+
+from .touchstone import format_touchstone, read_touchstone
+
+CORRECTED_MARK = "Corrected by vnactl"
+
+
+def find_files(patterns: Sequence[str], folder: Path = Path()) -> list[Path]:
+    """The files that names or globs stand for. Windows shells leave globs to the program."""
+    found: dict[Path, Path] = {}
+    for pattern in patterns:
+        pattern = pattern if (folder / pattern).exists() else pattern.replace("\\", "/")
+        paths = [folder / pattern]
+        if not paths[0].exists() and re.search(r"[*?[]", pattern):
+            paths = [folder / name for name in sorted(glob.glob(pattern, root_dir=folder))]  # noqa: PTH207
+            if not paths:
+                raise InputError(f"No file matches {folder / pattern}.")
+        for path in paths:
+            if path.resolve() in found:
+                raise InputError(f"{path} is given twice. Each sweep may count only once.")
+            found[path.resolve()] = path
+    return list(found.values())
+
+
+def require_raw(name: str, comments: str) -> None:
+    if comments.lstrip().startswith(CORRECTED_MARK):
+        raise InputError(f"{name} is already corrected. Give the raw reading instead.")
+
+
+def format_sweeps(reading: Reading, folder: Path, stem: str) -> dict[Path, bytes]:
+    """A Touchstone file for each sweep."""
+    return {
+        folder / f"{stem}_{number:02d}.s{reading.ports}p": format_touchstone(reading.frequency, s, 50, ["Raw ratios"])
+        for number, s in enumerate(reading.sweeps, 1)
+    }
+
+
+def read_reading(name: str, paths: Sequence[Path], band: Band | None) -> Reading:
+    """Repeated sweeps of one connection. Raw ratios have no reference impedance, so the files' R is ignored."""
+    sweeps = []
+    for path in paths:
+        data = read_touchstone(path)
+        require_raw(str(path), data.comments)
+        sweeps.append(Reading(str(path), data.frequency, data.s[None]).within(band))
+    return Reading.of(name, sweeps)
