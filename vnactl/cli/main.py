@@ -1,0 +1,48 @@
+"""The `vnactl` command."""
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from vnactl.errors import Stopped, VnactlError
+from vnactl.version import VERSION
+
+from . import demo, live, offline, sim
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (demo.demo, live.calibrate, live.measure, offline.solve, offline.correct, offline.show, sim.sim):
+    app.command()(command)
+app.command("list")(offline.list_bundled)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"vnactl {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Calibrate a vector network analyser, and give every corrected S-parameter its uncertainty.
+
+    Try "vnactl demo" first. Exit status: 0 done, 1 a check failed, 2 bad input, 3 instrument fault, 130 stopped.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no Ω, and that must not end the program
+            stream.reconfigure(errors="replace", line_buffering=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the instrument is put back then, too
+    try:
+        app(prog_name="vnactl")
+    except VnactlError as error:
+        print(error if isinstance(error, Stopped) else f"Error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)

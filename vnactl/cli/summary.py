@@ -1,0 +1,43 @@
+"""What the commands print of a calibration and of a result."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from vnactl.calibration.corrected import Corrected
+    from vnactl.calibration.solution import Solution
+
+
+def warn(text: str) -> None:
+    print(f"Warning: {text}", file=sys.stderr)
+
+
+def print_table(rows: Iterable[Iterable[str]]) -> None:
+    cells = [list(row) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def print_calibration(solution: Solution, path: Path) -> None:
+    from vnactl.calibration import grid
+
+    for text in solution.warnings:
+        warn(text)
+    print(f"Wrote {path}: {solution.title}, {grid.describe(solution.frequency)}.")
+
+
+def print_result(result: Corrected, files: Mapping[Path, bytes]) -> None:
+    for text in result.warnings:
+        warn(text)
+    print(f"Wrote {', '.join(map(str, files))}.")
+    if result.has_uncertainty:
+        print("Not stated, and so left out of the uncertainty:")
+    else:
+        print("The uncertainty is not stated, so the covariance is written as NaN. Nothing was stated for:")
+    for text in result.not_stated:
+        print(f"  - {text}")

@@ -1,0 +1,164 @@
+"""What the data can tell about a reading before there is a calibration.
+
+A raw reflection is roughly the tracking times the standard, so readings of one port can be compared with each other,
+and the port's last calibration can name what is connected. Measures are medians over frequency, with thresholds wide
+enough for a raw directivity and match of 10 dB: these checks find blunders, not small errors.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vnactl.calibration.job import Slot
+from vnactl.calibration.reading import Reading
+from vnactl.uncertainty import Complexes, Reals, value
+
+from .history import LastCalibration
+from .plan import Step
+
+_UNSTABLE = 0.01  # scatter between sweeps, over a full reflection
+_SAME = 0.05  # the distance of two readings, over what their definitions would give
+_MISFIT, _FIT = 0.25, 0.15  # distances between reflection coefficients
+_REFLECTIVE, _MATCHED = 0.6, 0.3
+_BARE = 1.0  # the reflection of a port with nothing on it
+
+
+def _typical(x: Complexes | Reals) -> float:
+    return float(np.median(np.abs(x)))
+
+
+@dataclass(frozen=True)
+class _Seen:
+    """One standard on one port."""
+
+    step: int
+    name: str
+    raw: Complexes
+    defined: Complexes
+
+
+class Checker:
+    def __init__(
+        self, plan: Sequence[Step], frequency: Reals, impedance: float, history: Mapping[int, LastCalibration | None]
+    ) -> None:
+        self._plan = plan
+        self._history = history
+        slots = [slot for step in plan for slot in step.slots]
+        self._defined = {slot: slot.standard.nominal(frequency, impedance) for slot in slots if slot.standard}
+
+    def findings(self, index: int, reading: Reading, accepted: Mapping[int, Reading]) -> tuple[str, ...]:
+        """What is wrong with the reading of a step, judged against the readings of the other steps."""
+        others = {i: each for i, each in accepted.items() if i != index}
+        seen = {port: list(self._on_port(port, others)) for port in (1, 2)}
+        mine = {port: next(self._on_port(port, {index: reading}), None) for port in (1, 2)}
+        scale = {port: _tracking([*seen[port], *filter(None, [mine[port]])]) for port in (1, 2)}
+        found = []
+        if reading.ports == 2:
+            found.append(self._transmission(self._plan[index], reading, np.sqrt(scale[1] * scale[2])))
+        if not any(found):
+            for port, this in mine.items():
+                i = reading.index(port)
+                if this:
+                    found.append(
+                        _unstable(f"Port {port}", reading.sweeps[:, :, i, i], scale[port])
+                        or _repeated(port, this, seen[port])
+                        or self._misplaced(port, this, seen[port])
+                    )
+        return tuple(filter(None, found))
+
+    def _on_port(self, port: int, readings: Mapping[int, Reading]) -> Iterator[_Seen]:
+        for index, reading in sorted(readings.items()):
+            for slot in self._plan[index].slots:
+                if slot.port == port and slot in self._defined:
+                    i = reading.index(port)
+                    yield _Seen(index + 1, _name(slot), reading.mean[:, i, i], self._defined[slot][:, 0, 0])
+
+    def _transmission(self, step: Step, reading: Reading, scale: Reals) -> str | None:
+        forward, reverse = reading.mean[:, 1, 0], reading.mean[:, 0, 1]
+        through = _typical(np.sqrt(np.abs(forward * reverse)) / scale)
+        thru = next((slot for slot in step.slots if slot.role == "thru"), None)
+        if thru is None:
+            return "The two ports are connected to each other. Is the thru still on?" if through > 0.2 else None
+        shortfall = through / _typical(self._defined[thru][:, 1, 0])
+        if shortfall < 0.03:
+            return "The thru does not transmit. Connect it between the two ports, and check the cables."
+        if shortfall < 0.5:
+            return f"The thru transmits {-20 * np.log10(shortfall):.0f} dB less than it should. Is it the right one?"
+        return _unstable("The thru", reading.sweeps.reshape(len(reading.sweeps), -1), np.repeat(scale, 4))
+
+    def _misplaced(self, port: int, this: _Seen, others: list[_Seen]) -> str | None:
+        if last := self._history.get(port):
+            corrected = value(last.terms.correct(this.raw[last.usable]))
+            candidates = {_name(slot): s[last.usable, 0, 0] for slot, s in self._defined.items() if slot.port}
+            distance = {name: _typical(corrected - s) for name, s in candidates.items()}
+            misfit, bare = _typical(corrected - this.defined[last.usable]), _typical(corrected - _BARE)
+            nearest = min(distance, key=distance.__getitem__)
+            judged = f"judged by this bench's calibration of {last.date}"
+            if misfit > _MISFIT and bare < min(_FIT, distance[nearest]):
+                return f"Nothing seems to be connected to port {port}, {judged}."
+            if misfit > _MISFIT and distance[nearest] < _FIT:
+                return f"Port {port} reads like the {nearest}, not the {this.name}, {judged}. Are the two swapped?"
+            if misfit < _FIT:
+                return None
+            # It fits nothing: the cables have changed since, and the last calibration says nothing about today.
+        return next(filter(None, (_inconsistent(port, this, other) for other in others)), None)
+
+
+def _name(slot: Slot) -> str:
+    return slot.standard.name if slot.standard and slot.standard.kit else slot.role
+
+
+def _tracking(seen: Sequence[_Seen]) -> Reals:
+    """About what a full reflection reads as."""
+    sizes = [np.abs(each.raw) / _typical(each.defined) for each in seen if _typical(each.defined) > _REFLECTIVE]
+    return np.maximum(np.mean(sizes, axis=0), 1e-30) if sizes else np.ones(1)
+
+
+def _unstable(what: str, sweeps: Complexes, scale: Reals) -> str | None:
+    if len(sweeps) < 2:
+        return None
+    scatter = float(np.quantile(np.std(sweeps, axis=0, ddof=1) / scale, 0.9))
+    if scatter <= _UNSTABLE:
+        return None
+    return (
+        f"{what} is not stable: its sweeps differ by {100 * scatter:.1f} % of a full reflection. "
+        "Tighten the connector and let the cable rest. If it is noise, raise the power or narrow the IF bandwidth."
+    )
+
+
+def _repeated(port: int, this: _Seen, others: Sequence[_Seen]) -> str | None:
+    size = np.max([np.abs(each.raw) for each in (this, *others)], axis=0)
+    for other in others:
+        apart = _typical(this.defined - other.defined)
+        if apart > _FIT and _typical((this.raw - other.raw) / size) < _SAME * apart:
+            return (
+                f"Port {port} reads the same as the {other.name} did at step {other.step}. "
+                f"Is the {other.name} still connected, or was nothing connected either time?"
+            )
+    return None
+
+
+def _inconsistent(port: int, this: _Seen, other: _Seen) -> str | None:
+    weak, strong = sorted((this, other), key=lambda each: _typical(each.defined))
+    go_back = f"Go back to step {other.step} if the fault was there."
+    if _typical(weak.defined) < _MATCHED and _typical(strong.defined) > _REFLECTIVE:
+        if _typical(weak.raw / strong.raw) < _REFLECTIVE:
+            return None
+        if weak is this:
+            return (
+                f"Port {port} reflects as much as with the {other.name}. Nothing is connected, or not the {this.name}."
+            )
+        return f"Port {port} reflects no more than with the {other.name}. Is this the {this.name}? {go_back}"
+    if _typical(weak.defined) < _REFLECTIVE:
+        return None
+    ratio = this.raw / other.raw
+    misfit = _typical(ratio - this.defined / other.defined)
+    bare_now, bare_then = _typical(ratio - _BARE / other.defined), _typical(ratio - this.defined / _BARE)
+    if misfit > 2 * _MISFIT and min(bare_now, bare_then) < misfit / 2:
+        if bare_now < bare_then:
+            return f"Nothing seems to be connected to port {port}, judged by the {other.name} of step {other.step}."
+        return f"Nothing seems to have been connected to port {port} at step {other.step}. Go back to that step."
+    if not 1 / 3 < _typical(ratio) < 3:
+        return f"Port {port} does not reflect as much as with the {other.name}, or reflects far more. {go_back}"
+    return None

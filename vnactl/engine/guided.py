@@ -1,0 +1,216 @@
+"""A guided calibration: ask, measure, check and record, until every step has its reading."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from vnactl.calibration import grid
+from vnactl.calibration.job import Job, Measured, Setup, reference_impedance
+from vnactl.calibration.solution import Solution, solve
+from vnactl.calibration.standards import Kit
+from vnactl.errors import InputError, Stopped, VnactlError
+from vnactl.files.atomic import require_writable
+from vnactl.files.journal import Entry, Journal, journal_path, read_journal, write_journal
+from vnactl.files.procedure import Procedure
+from vnactl.files.vcal import write_vcal
+from vnactl.limits import MAX_DATA_BYTES
+from vnactl.uncertainty import Reals
+from vnactl.units import hertz
+
+from . import history
+from .checks import Checker
+from .operator import Choice, Operator, Prompt
+from .plan import Step, make_plan
+from .station import SWITCH_TERMS, Station, now, ratios_for
+
+
+def calibrate(
+    procedure: Procedure,
+    kit: Kit,
+    station: Station,
+    operator: Operator,
+    output: Path,
+    *,
+    resume: bool = False,
+    restart: bool = False,
+) -> Solution:
+    """Runs the procedure and writes the calibration. Until then, a journal beside `output` holds what was accepted."""
+    require_writable(output)
+    earlier = _earlier_journal(output, resume, restart)
+    run = _Run(procedure, kit, station, operator, journal_path(output), earlier)
+    try:
+        solution = run.until_accepted()
+        write_vcal(output, solution.job)
+    except KeyboardInterrupt:
+        raise Stopped(f"Stopped.{run.advice()}") from None
+    except VnactlError as error:
+        raise type(error)(f"{error}{run.advice()}") from None
+    journal_path(output).unlink(missing_ok=True)
+    try:
+        history.remember(solution)
+    except InputError as error:
+        operator.tell(f"The next calibration cannot be checked against this one: {error}")
+    return solution
+
+
+def _earlier_journal(output: Path, resume: bool, restart: bool) -> Journal | None:
+    path = journal_path(output)
+    if resume and restart:
+        raise InputError("Give --resume or --restart, not both.")
+    if resume and not path.exists():
+        raise InputError(f"There is nothing to resume: {path} does not exist. Check -o, or start without --resume.")
+    if restart or not path.exists():
+        return None
+    journal = read_journal(path)
+    if journal.entries and not resume:
+        raise InputError(f"{path} holds an unfinished calibration. Go on with --resume, or discard it with --restart.")
+    return journal if journal.entries else None
+
+
+@dataclass(frozen=True)
+class _Doubted:
+    entry: Entry
+    findings: tuple[str, ...]
+
+
+class _Run:
+    def __init__(
+        self, procedure: Procedure, kit: Kit, station: Station, operator: Operator, path: Path, earlier: Journal | None
+    ) -> None:
+        self._method, self._station, self._operator, self._path = procedure.method, station, operator, path
+        bench = station.bench
+        self._plan = plan = make_plan(procedure, kit, bench.connectors())
+        ports = sorted(
+            {port for step in plan for item in step.items for port in ([item.port] if item.port else (1, 2))}
+        )
+        self._ratios = ratios_for(ports)
+        station.require(self._ratios)
+        if 16 * len(ports) ** 2 * bench.sweep.points * bench.sweeps * (len(plan) + 1.1) > MAX_DATA_BYTES:
+            raise InputError(
+                f"The readings would pass the limit of {MAX_DATA_BYTES >> 20} MiB. Use fewer points or sweeps."
+            )
+
+        stimulus = station.configure(bench.sweep.settings())
+        setup = replace(station.setup(), procedure=procedure.name, kit=kit.title)
+        impedance = reference_impedance([slot for step in plan for slot in step.slots])
+        last = {port: history.recall(setup, port, stimulus.frequency) for port in ports}
+        self._checker = Checker(plan, stimulus.frequency, impedance, last)
+        if earlier:
+            _require_same(earlier, setup, stimulus.frequency, plan)
+        self._journal = earlier or Journal(setup)
+        write_journal(path, self._journal)
+        if station.robot:
+            for standard in (*kit.standards.values(), *(item.standard for step in plan for item in step.items)):
+                station.robot.lay_out(standard)
+
+        operator.tell(f"{procedure.title}, on {setup.instrument}\nKit: {kit.title}")
+        operator.tell(
+            f"Sweep: {grid.describe(stimulus.frequency)}, {stimulus.power:g} dBm, "
+            f"IF bandwidth {hertz(stimulus.if_bandwidth)}"
+        )
+        if earlier:
+            operator.tell(
+                f"Resuming with {len(earlier.entries)} of {len(plan)} steps done, begun {earlier.setup.date}. "
+                "If the cables or the temperature have changed since, stop and use --restart."
+            )
+
+    def advice(self) -> str:
+        done = len(self._journal.entries)
+        return f"\n{done} of {len(self._plan)} steps are kept: run the same command with --resume." if done else ""
+
+    def until_accepted(self) -> Solution:
+        total = len(self._plan)
+        index = self._first_unread()
+        measured: int | None = None  # the accepted step whose standards are still on the ports
+        doubted: _Doubted | None = None
+        while True:
+            solution, findings = self._solved() if index == total else (None, doubted.findings if doubted else ())
+            offered = {
+                Choice.MEASURE: index < total,
+                Choice.ACCEPT: bool(solution or doubted),
+                Choice.REPEAT: measured is not None and measured < index,
+                Choice.KEEP: index in self._accepted() and not doubted,
+                Choice.BACK: index > 0,
+                Choice.STOP: True,
+            }
+            choices = tuple(choice for choice, possible in offered.items() if possible)
+            if index == total and findings:  # a doubtful calibration is not what a habitual Enter should save
+                choices = tuple(sorted(choices, key=lambda choice: choice is not Choice.BACK))
+            step = self._plan[index] if index < total else None
+            choice = self._operator.ask(Prompt(min(index + 1, total), total, step, choices, findings))
+            if choice not in choices:
+                raise ValueError(f"{choice} was not offered")
+
+            if choice is Choice.STOP:
+                raise Stopped("Stopped.")
+            if choice is Choice.ACCEPT and solution:
+                return solution
+            if choice in (Choice.BACK, Choice.KEEP):
+                index, doubted = index + (1 if choice is Choice.KEEP else -1), None
+                continue
+            if choice is not Choice.ACCEPT:
+                index = measured if choice is Choice.REPEAT and measured is not None else index
+                doubted, measured = self._measure(index), None
+                if doubted.findings:
+                    continue
+            assert doubted
+            self._record(index, doubted.entry)
+            measured, index, doubted = index, self._first_unread(), None
+
+    def _accepted(self) -> dict[int, Entry]:
+        entries = self._journal.entries
+        return {i: entries[step.key] for i, step in enumerate(self._plan) if step.key in entries}
+
+    def _first_unread(self) -> int:
+        return next(i for i in range(len(self._plan) + 1) if i not in self._accepted())
+
+    def _measure(self, index: int) -> _Doubted:
+        step, station = self._plan[index], self._station
+        ratios = list(self._ratios)
+        if any(slot.role == "thru" for slot in step.slots):
+            ratios += [ratio for ratio in SWITCH_TERMS if ratio in station.analyzer.ratios]
+        reading, switch_terms = station.read(step.summary, ratios, station.bench.sweeps, self._operator)
+        others = {i: entry.reading for i, entry in self._accepted().items()}
+        return _Doubted(Entry(now(), reading, switch_terms), self._checker.findings(index, reading, others))
+
+    def _record(self, index: int, entry: Entry) -> None:
+        journal = replace(self._journal, entries={**self._journal.entries, self._plan[index].key: entry})
+        write_journal(self._path, journal)
+        self._journal = journal
+        self._operator.tell(f"Step {index + 1} of {len(self._plan)} done: {self._plan[index].summary}.")
+
+    def _solved(self) -> tuple[Solution | None, tuple[str, ...]]:
+        """The calibration, and what speaks against it. Findings are made anew: a repeated step may end them."""
+        entries = self._accepted()
+        readings = {i: entry.reading for i, entry in entries.items()}
+        doubts = [
+            f"Step {i + 1}: {finding}"
+            for i, reading in readings.items()
+            for finding in self._checker.findings(i, reading, {j: each for j, each in readings.items() if j < i})
+        ]
+        job = Job(
+            self._method,
+            tuple(Measured(slot, readings[i]) for i, step in enumerate(self._plan) for slot in step.slots),
+            switch_terms=next((entry.switch_terms for entry in entries.values() if entry.switch_terms), None),
+            setup=self._journal.setup,
+            warnings=tuple(doubts),
+        )
+        try:
+            solution = solve(job)
+        except InputError as error:
+            return None, (*doubts, str(error))
+        return solution, solution.warnings
+
+
+def _require_same(journal: Journal, setup: Setup, frequency: Reals, plan: Sequence[Step]) -> None:
+    problems = [
+        f"the {what.replace('_', ' ')} was {getattr(journal.setup, what)}, and is now {getattr(setup, what)}"
+        for what in ("procedure", "bench", "kit", "instrument", "if_bandwidth", "power")
+        if getattr(journal.setup, what) != getattr(setup, what)
+    ]
+    if difference := grid.difference(frequency, next(iter(journal.entries.values())).reading.frequency):
+        problems.append(f"the sweep now has {difference}")
+    if not problems and not journal.entries.keys() <= {step.key for step in plan}:
+        problems.append("it has readings of standards that the procedure no longer asks for")
+    if problems:
+        raise InputError(f"The unfinished calibration cannot be resumed: {'; '.join(problems)}.")

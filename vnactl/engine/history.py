@@ -1,0 +1,54 @@
+"""The last calibration of each port of a bench, kept so that the next one's readings can be judged against it."""
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from platformdirs import user_state_path
+
+from vnactl.calibration import grid
+from vnactl.calibration.interpolation import interpolate, too_coarse
+from vnactl.calibration.job import Setup
+from vnactl.calibration.solution import Solution, solve
+from vnactl.calibration.three_term import OnePortTerms
+from vnactl.errors import InputError
+from vnactl.files.vcal import read_vcal, write_vcal
+from vnactl.uncertainty import Reals, value
+
+
+@dataclass(frozen=True)
+class LastCalibration:
+    """A port's earlier error terms, at those of today's frequencies that `usable` marks."""
+
+    date: str
+    usable: grid.Mask
+    terms: OnePortTerms
+
+
+def _path(setup: Setup, port: int) -> Path:
+    home = Path(os.environ.get("VNACTL_STATE") or user_state_path("vnactl", appauthor=False))
+    bench = hashlib.sha256(repr((setup.bench, setup.model, setup.serial)).encode()).hexdigest()[:16]
+    return home / "history" / f"{bench}-port{port}.vcal"
+
+
+def remember(solution: Solution) -> None:
+    for port in solution.ports:
+        write_vcal(_path(solution.job.setup, port), solution.job)
+
+
+def recall(setup: Setup, port: int, frequency: Reals) -> LastCalibration | None:
+    """None if the bench has no earlier calibration that reaches these frequencies."""
+    try:
+        last = solve(read_vcal(_path(setup, port)), uncertainty=False)
+        terms = last.port_terms(port)
+    except InputError:
+        return None
+    known = last.frequency
+    columns = [value(x) for x in (terms.directivity, terms.source_match, terms.reflection_tracking)]
+    usable = grid.within(frequency, (known[0], known[-1])) & ~too_coarse(known, columns[2], frequency, floor=0)
+    if np.count_nonzero(usable) < min(3, len(frequency)):
+        return None
+    terms = OnePortTerms(*(interpolate(known, column, frequency[usable]) for column in columns))
+    return LastCalibration((last.job.setup.date or "")[:10], usable, terms)

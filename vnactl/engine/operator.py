@@ -1,0 +1,64 @@
+"""Whoever makes the connections: a person at a terminal, a script, or the simulator's robot."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Protocol
+
+from vnactl.errors import CheckFailed
+
+from .plan import Step
+from .robot import Robot
+
+
+class Choice(Enum):
+    MEASURE = auto()  # the step's standards are connected
+    ACCEPT = auto()  # the reading in spite of the findings; at the end, the calibration
+    REPEAT = auto()  # the step that was measured last, whose standards are still connected
+    BACK = auto()
+    KEEP = auto()  # the reading that this step already has
+    STOP = auto()
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """A question to the operator. `choices` are the possible answers, the usual one first."""
+
+    number: int
+    total: int
+    step: Step | None  # None: every step has its reading
+    choices: tuple[Choice, ...]
+    findings: tuple[str, ...] = ()  # against the reading just taken, or at the end against the calibration
+
+
+class Operator(Protocol):
+    def ask(self, prompt: Prompt) -> Choice: ...
+
+    def tell(self, news: str) -> None: ...
+
+    def sweeping(self, number: int, total: int, seconds: float) -> AbstractContextManager[None]:
+        """Lasts as long as one sweep, which is expected to take `seconds`."""
+
+
+class RobotOperator:
+    """Makes the connections on a simulated bench. With nobody to judge a finding, it accepts none."""
+
+    def __init__(self, robot: Robot) -> None:
+        self._robot = robot
+
+    def ask(self, prompt: Prompt) -> Choice:
+        if prompt.findings:
+            where = f"Step {prompt.number} of {prompt.total}" if prompt.step else "The calibration"
+            raise CheckFailed(f"{where} failed a check. {' '.join(prompt.findings)}")
+        if prompt.step is None:
+            return Choice.ACCEPT
+        self._robot.connect_step(prompt.step)
+        return Choice.MEASURE
+
+    def tell(self, news: str) -> None:
+        pass
+
+    @contextmanager
+    def sweeping(self, number: int, total: int, seconds: float) -> Iterator[None]:
+        yield

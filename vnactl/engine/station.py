@@ -1,0 +1,122 @@
+"""A bench in use: its instrument opened, set up, read, and put back as it was."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from vnactl.calibration import grid
+from vnactl.calibration.job import Setup
+from vnactl.calibration.reading import Reading
+from vnactl.errors import InputError, InstrumentError
+from vnactl.files.bench import Bench
+from vnactl.instrument import Analyzer, Connection, Ratio, Stimulus, Sweep
+from vnactl.instrument.registry import find_driver
+
+from .operator import Operator
+from .robot import Robot
+
+_SIMULATED = "SIMULATED"  # how a simulator's serial number begins
+S_PARAMETERS = (Ratio.S11, Ratio.S21, Ratio.S12, Ratio.S22)
+SWITCH_TERMS = (Ratio.FORWARD_SWITCH, Ratio.REVERSE_SWITCH)
+
+
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def ratios_for(ports: Sequence[int]) -> list[Ratio]:
+    return [ratio for ratio in S_PARAMETERS if ratio.receiver in ports and ratio.source in ports]
+
+
+@dataclass
+class Station:
+    bench: Bench
+    analyzer: Analyzer
+    robot: Robot | None  # on a simulated bench
+    stimulus: Stimulus | None = None
+
+    def require(self, ratios: Sequence[Ratio]) -> None:
+        if lacking := [ratio.name for ratio in ratios if ratio not in self.analyzer.ratios]:
+            raise InputError(
+                f"The {self.analyzer.identity.model} cannot measure {', '.join(lacking)}, which this needs."
+            )
+
+    def configure(self, sweep: Sweep) -> Stimulus:
+        """Sets the sweep, and refuses an instrument that quietly set another. Only the IF bandwidth may be rounded."""
+        limit = self.bench.power_limit
+        if limit is not None and sweep.power > limit:
+            raise InputError(f"The power, {sweep.power:g} dBm, is above this bench's limit of {limit:g} dBm.")
+        found = self.analyzer.configure(sweep)
+        wanted = np.linspace(sweep.start, sweep.stop, sweep.points)
+        if difference := grid.difference(found.frequency, wanted):
+            raise InputError(f"The instrument cannot take this sweep: it set {difference}.")
+        if abs(found.power - sweep.power) > 0.051 or (limit is not None and found.power > limit + 1e-6):
+            raise InputError(f"The instrument cannot set {sweep.power:g} dBm: it set {found.power:g} dBm.")
+        self.stimulus = found
+        return found
+
+    def setup(self) -> Setup:
+        assert self.stimulus
+        identity = self.analyzer.identity
+        return Setup(
+            date=now(),
+            bench=self.bench.name,
+            maker=identity.maker,
+            model=identity.model,
+            serial=identity.serial,
+            firmware=identity.firmware,
+            if_bandwidth=self.stimulus.if_bandwidth,
+            power=self.stimulus.power,
+            simulated=self.robot is not None,
+        )
+
+    def read(
+        self, name: str, ratios: Sequence[Ratio], sweeps: int, operator: Operator
+    ) -> tuple[Reading, Reading | None]:
+        """New sweeps of what is connected, and the switch terms if they are among the ratios."""
+        assert self.stimulus
+        frequency = self.stimulus.frequency
+        size = 1 if len(ratios) == 1 else 2
+        raw, switch = np.zeros((2, sweeps, len(frequency), size, size), dtype=complex)
+        for i in range(sweeps):
+            with operator.sweeping(i + 1, sweeps, self.analyzer.duration(ratios)):
+                traces = self.analyzer.acquire(ratios)
+            for ratio in ratios:
+                trace = traces[ratio]
+                if trace.shape != frequency.shape or not np.isfinite(trace).all() or not trace.any():
+                    raise InstrumentError(f"The instrument returned no valid sweep of {ratio.name}.")
+                target = switch if ratio in SWITCH_TERMS else raw
+                target[i, :, (ratio.receiver - 1) % size, (ratio.source - 1) % size] = trace
+        terms = Reading("the switch terms", frequency, switch) if switch.any() else None
+        return Reading(name, frequency, raw), terms
+
+
+@contextmanager
+def open_station(bench: Bench, warn: Callable[[str], None]) -> Iterator[Station]:
+    """A failure to put the instrument's settings back goes to `warn`: it must not cost the work that was done."""
+    driver = find_driver(bench.driver)
+    with ExitStack() as stack:
+        connection = Connection(bench.resource or _start_simulator(bench, stack), bench.timeout, bench.visa_library)
+        stack.callback(connection.close)
+        analyzer = driver(connection)
+        simulated = (analyzer.identity.serial or "").startswith(_SIMULATED)
+        try:
+            yield Station(bench, analyzer, Robot(connection) if simulated else None)
+        finally:
+            try:
+                analyzer.restore()
+            except InstrumentError as error:
+                warn(f"The instrument may not be as you left it. {error}")
+
+
+def _start_simulator(bench: Bench, stack: ExitStack) -> str:
+    import simulated_instrument as simulator
+
+    assert bench.simulator
+    if bench.driver not in simulator.MODELS:
+        raise InputError(f'The simulator has no model for the driver "{bench.driver}".')
+    physical = simulator.Bench(bench.simulator.seed, bench.simulator.realtime)
+    return stack.enter_context(simulator.Server(bench.driver, physical)).resource

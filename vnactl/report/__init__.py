@@ -1,0 +1,1 @@
+"""The HTML report, and the files that carry a result."""

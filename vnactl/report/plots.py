@@ -1,0 +1,107 @@
+"""The report's figures, as inline SVG. No text of the user's goes into them."""
+
+import io
+import re
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.collections import EllipseCollection
+from matplotlib.figure import Figure
+
+from vnactl.calibration.corrected import Corrected
+from vnactl.uncertainty import Reals, value
+from vnactl.uncertainty.coverage import Polar, region
+
+_COLOURS = ("#0b5cad", "#c2410c")
+_STYLE = {
+    "svg.fonttype": "none",
+    "font.size": 8.5,
+    "axes.grid": True,
+    "grid.color": "#e3e3e3",
+    "svg.hashsalt": "vnactl",
+}
+_MOST_VECTOR_POINTS = 2000  # longer traces are drawn as pixels, which keeps the page small and loses no spike
+
+
+def _svg(figure: Figure) -> str:
+    stream = io.StringIO()
+    figure.savefig(stream, format="svg", dpi=200, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = stream.getvalue()
+    return re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg[svg.index("<svg") :])
+
+
+def _trace(axes: Axes, x: Reals, y: Reals, band: tuple[Reals, Reals] | None, label: str) -> None:
+    dense = len(x) > _MOST_VECTOR_POINTS
+    axes.plot(x, y, color=_COLOURS[0], linewidth=1, marker="." if len(x) < 12 else "", rasterized=dense)
+    if band:
+        axes.fill_between(x, *band, color=_COLOURS[0], alpha=0.25, linewidth=0, rasterized=dense)
+    axes.set_ylabel(label)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.margins(x=0)
+
+
+def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool) -> str:
+    """Beneath each trace the band is drawn alone, since it is often thinner than the line."""
+    scale, unit = (1e9, "GHz") if frequency[-1] >= 1e9 else (1e6, "MHz")
+    x = frequency / scale
+    db = np.maximum(polar.db, -200)
+    floor = db.min() - 10
+    low, width = np.where(polar.bounded, floor, polar.db_low), polar.degrees_half_width
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure(figsize=(7.4, 3.1 if banded else 2.3), layout="constrained")
+        rows = figure.subplots(1 + banded, 2, sharex=True, squeeze=False, height_ratios=[2, 1][: 1 + banded])
+        _trace(rows[0, 0], x, db, (low, polar.db_high) if banded else None, "Magnitude (dB)")
+        phase_band = (polar.degrees - width, polar.degrees + width)
+        _trace(rows[0, 1], x, polar.degrees, phase_band if banded else None, "Phase (°)")
+        if polar.bounded.any():
+            rows[0, 0].set_ylim(bottom=floor)
+            rows[0, 1].set_ylim(-190, 190)
+        if banded:
+            db_band = tuple(np.where(polar.bounded, np.nan, edge - db) for edge in (polar.db_low, polar.db_high))
+            known = np.where(polar.bounded, np.nan, width)
+            _trace(rows[1, 0], x, 0 * x, (db_band[0], db_band[1]), "95 % (dB)")
+            _trace(rows[1, 1], x, 0 * x, (-known, known), "95 % (°)")
+        for axes in rows[-1]:
+            axes.set_xlabel(f"Frequency ({unit})")
+        return _svg(figure)
+
+
+def smith_chart(result: Corrected) -> str:
+    """The reflections, with a dot at the lowest frequency and the 95 % ellipses of a dozen frequencies."""
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure(figsize=(3.7, 3.7), layout="constrained")
+        axes = figure.subplots()
+        axes.set_aspect("equal")
+        axes.axis("off")
+        _smith_grid(axes)
+        reflections = {name: x for name, x in result.parameters.items() if name[1] == name[2]}
+        for (name, x), colour in zip(reflections.items(), _COLOURS, strict=False):
+            s = value(x)
+            axes.plot(s.real, s.imag, color=colour, linewidth=1, label=name, rasterized=len(s) > _MOST_VECTOR_POINTS)
+            axes.plot(s.real[0], s.imag[0], ".", color=colour)
+            ellipse = region(x)
+            shown = np.unique(np.linspace(0, len(s) - 1, 12).astype(int))
+            shown = shown[np.isfinite(ellipse.major[shown])]
+            sizes = (2 * ellipse.major[shown], 2 * ellipse.minor[shown], np.degrees(ellipse.angle[shown]))
+            places = np.column_stack([s.real[shown], s.imag[shown]])
+            axes.add_collection(
+                EllipseCollection(
+                    *sizes, units="xy", offsets=places, offset_transform=axes.transData, color=colour, alpha=0.3
+                ),
+                autolim=False,
+            )
+        axes.legend(loc="upper right", frameon=False, borderaxespad=0)
+        return _svg(figure)
+
+
+def _smith_grid(axes: Axes) -> None:
+    reach = np.tan(np.linspace(0, np.pi / 2 - 1e-3, 120))
+    steps = (0.2, 0.5, 1, 2, 5)
+    curves = [r + 1j * np.concatenate([-reach[::-1], reach]) * (1 + r) for r in (0, *steps)]
+    curves += [reach * (1 + abs(x)) + 1j * x for x in (0, *steps, *(-x for x in steps))]
+    for i, z in enumerate(curves):
+        gamma = (z - 1) / (z + 1)
+        axes.plot(gamma.real, gamma.imag, color="#d0d0d0" if i else "#777", linewidth=0.6)
+    for r in steps:
+        axes.text((r - 1) / (r + 1), -0.02, f"{r:g}", color="#888", fontsize=6.5, va="top")
