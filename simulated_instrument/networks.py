@@ -38,7 +38,8 @@ def _line(impedance: Any, gamma_length: Any) -> Complexes:
 
 def _scattering(chain: Complexes, z0: float = 50.0) -> Complexes:
     a, b, c, d = chain[:, 0, 0], chain[:, 0, 1] / z0, chain[:, 1, 0] * z0, chain[:, 1, 1]
-    return matrix(a + b - c - d, 2, 2, b - a + d - c) / (a + b + c + d)[:, None, None]  # reciprocal: AD − BC = 1
+    total = a + b + c + d
+    return matrix((a + b - c - d) / total, 2 / total, 2 / total, (b - a + d - c) / total)  # reciprocal: AD − BC = 1
 
 
 def bare_port(f: Reals) -> Complexes:
@@ -99,7 +100,8 @@ def _offset_standard(spec: Mapping[str, Any]) -> Network:
         reactive = 1j * omega * np.polyval(polynomial[::-1], f)
         end = (1, reactive) if kind == "open" else (ohms + reactive, 1)  # voltage and current
         voltage, current = (chain[:, row, 0] * end[0] + chain[:, row, 1] * end[1] for row in (0, 1))
-        return np.asarray((voltage - reference * current) / (voltage + reference * current)).reshape(-1, 1, 1)
+        reflection = np.asarray((voltage - reference * current) / (voltage + reference * current), complex)
+        return reflection.reshape(-1, 1, 1)
 
     return network
 
@@ -116,7 +118,7 @@ def _table(spec: Mapping[str, Any]) -> Network:
         turning = size * np.exp(1j * np.interp(f, known, np.unwrap(np.angle(column))))
         return np.where(size > 0.05, turning, np.interp(f, known, column))
 
-    return lambda f: np.stack([between(f, c) for c in s.reshape(len(s), -1).T], axis=1).reshape(-1, *s.shape[1:])
+    return lambda f: np.array([between(f, c) for c in s.reshape(len(s), -1).T], complex).T.reshape(-1, *s.shape[1:])
 
 
 def build(spec: Mapping[str, Any], rng: np.random.Generator) -> Network:

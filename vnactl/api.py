@@ -98,9 +98,10 @@ class Calibration:
     def _reading(self, raw: Network | Iterable[Network]) -> Reading:
         import skrf
 
-        networks = (
-            list(raw) if isinstance(raw, Iterable | skrf.NetworkSet) and not isinstance(raw, skrf.Network) else [raw]
-        )
+        try:
+            networks = [raw] if isinstance(raw, skrf.Network) else list(raw)
+        except TypeError:
+            networks = []
         if not networks or not all(isinstance(each, skrf.Network) for each in networks):
             raise InputError("A raw reading is an skrf.Network, or a list of them for repeated sweeps.")
         sweeps = []

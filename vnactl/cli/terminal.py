@@ -109,7 +109,11 @@ class TerminalOperator:
 
     def _read(self) -> str:
         print("> ", end="", flush=True)
-        line = sys.stdin.readline()
+        try:
+            line = sys.stdin.readline()
+        except KeyboardInterrupt:
+            print()
+            raise
         if not line or not sys.stdin.isatty():
             print(line.strip())
         if not line:

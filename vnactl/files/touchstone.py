@@ -191,5 +191,5 @@ def format_touchstone(frequency: Reals, s: Complexes, impedance: float, comments
 
     network = skrf.Network(frequency=skrf.Frequency.from_f(frequency, unit="Hz"), s=s, z0=impedance, name="result")
     data = network.write_touchstone(return_string=True, skrf_comment=False)
-    header = "".join(f"! {' '.join(comment.split())}\n" for comment in comments)
+    header = "".join("! " + re.sub(r"[\x00-\x20]+", " ", comment) + "\n" for comment in comments)
     return f"{header}{data}".encode("ascii", errors="backslashreplace")

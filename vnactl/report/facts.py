@@ -30,7 +30,7 @@ def calibration_facts(solution: Solution) -> dict[str, str]:
 
 
 def device_facts(name: str, sweeps: int, setup: Setup | None) -> dict[str, str]:
-    return {"Device": name, "Measured": f"{_date(setup)}; {sweeps} sweep{'s' * (sweeps > 1)}"}
+    return {"Device": name, "Measured": _date(setup), "Sweeps averaged": str(sweeps)}
 
 
 def connector(standard: Standard) -> str:

@@ -52,7 +52,8 @@ def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool) -> str:
         figure = Figure(figsize=(7.4, 3.1 if banded else 2.3), layout="constrained")
         rows = figure.subplots(1 + banded, 2, sharex=True, squeeze=False, height_ratios=[2, 1][: 1 + banded])
         _trace(rows[0, 0], x, db, (low, polar.db_high) if banded else None, "Magnitude (dB)")
-        phase_band = (polar.degrees - width, polar.degrees + width)
+        centre = np.where(polar.bounded, 0, polar.degrees)
+        phase_band = (centre - width, centre + width)
         _trace(rows[0, 1], x, polar.degrees, phase_band if banded else None, "Phase (°)")
         if polar.bounded.any():
             rows[0, 0].set_ylim(bottom=floor)
@@ -76,9 +77,10 @@ def smith_chart(result: Corrected) -> str:
         axes.axis("off")
         _smith_grid(axes)
         reflections = {name: x for name, x in result.parameters.items() if name[1] == name[2]}
-        for (name, x), colour in zip(reflections.items(), _COLOURS, strict=False):
+        for (name, x), colour, dashes in zip(reflections.items(), _COLOURS, ("-", "--"), strict=False):
             s = value(x)
-            axes.plot(s.real, s.imag, color=colour, linewidth=1, label=name, rasterized=len(s) > _MOST_VECTOR_POINTS)
+            dense = len(s) > _MOST_VECTOR_POINTS
+            axes.plot(s.real, s.imag, dashes, color=colour, linewidth=1, label=name, rasterized=dense)
             axes.plot(s.real[0], s.imag[0], ".", color=colour)
             ellipse = region(x)
             shown = np.unique(np.linspace(0, len(s) - 1, 12).astype(int))

@@ -153,7 +153,7 @@ def sqrt(x: Array) -> Array:
 
 
 def exp(x: Array) -> Array:
-    power = np.exp(value(x))
+    power: Complexes = np.exp(value(x))
     return chain(power, [(x, power)]) if isinstance(x, Uncertain) else power
 
 
@@ -164,7 +164,7 @@ def log(x: Array) -> Array:
 
 def where(condition: NDArray[np.bool_], x: Operand, y: Operand) -> Array:
     """`x` at the frequencies where `condition` holds and `y` at the others, even if the one not taken is not finite."""
-    chosen = np.where(condition, _plain(x), _plain(y))
+    chosen: Complexes = np.where(condition, _plain(x), _plain(y))
     if not isinstance(x, Uncertain) and not isinstance(y, Uncertain):
         return chosen
     dx, dy = (z.derivatives if isinstance(z, Uncertain) else {} for z in (x, y))
