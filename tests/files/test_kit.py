@@ -71,6 +71,7 @@ def test_a_standard_takes_from_the_kit_what_it_does_not_state():
         ("load: {uncertainty: 0,01}", "decimal comma"),
         ("load: {uncertainty: -1}", "uncertainty should be greater"),
         ("load: {resistance: '1,000'}", "ambiguous"),
+        ("open: {delay: }", "line 2: delay has no value"),
         ("match: {}", "needs a role"),
         ("load: {}\n  load: {}", 'line 3: "load" is given twice'),
         ("load: {}\nversion: 2", "Upgrade vnactl"),

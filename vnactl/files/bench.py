@@ -56,6 +56,8 @@ class Simulation(Section):
 
 
 class Bench(Versioned):
+    never_blank = ("power_limit",)
+
     name: str = ""
     driver: Annotated[str, Word]
     resource: str | None = None

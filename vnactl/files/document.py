@@ -4,10 +4,10 @@ Every scalar stays a string until its field says what it is. That keeps the seri
 lets 1e9 be a number, which YAML 1.1 does not.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, TypeVar
 
 import yaml
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -25,6 +25,8 @@ _MAX_VALUES, _MAX_DEPTH = 200_000, 20
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True)
+    # A key without a value counts as absent, except where its default would hide that the value was forgotten.
+    never_blank: ClassVar[Collection[str]] = ()
 
     @model_validator(mode="before")
     @classmethod
@@ -36,6 +38,8 @@ class Section(BaseModel):
                 hint = suggestion(key, cls.model_fields)
                 hint = "Within { }, a decimal comma splits the number: use a point." if key[:1].isdigit() else hint
                 raise PydanticCustomError("unknown_key", "{hint}", {"key": key, "hint": hint})
+            if data[key] is None and key in cls.never_blank:
+                raise PydanticCustomError("blank", "{key} has no value. Give one, or remove the key.", {"key": key})
         return {key: entry for key, entry in data.items() if entry is not None}
 
 
@@ -131,6 +135,8 @@ class Document:
         if detail["type"] == "unknown_key":
             key = detail["ctx"]["key"]
             return self.error((*place, key), f'unknown key "{key}". {detail["msg"]}')
+        if detail["type"] == "blank":
+            return self.error((*place, detail["ctx"]["key"]), detail["msg"])
         if detail["type"] == "missing":
             return self.error(place, f'"{name}" is missing.' if place[-1] == name else f"{name} needs another value.")
         if detail["type"] == "value_error":

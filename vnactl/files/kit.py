@@ -41,6 +41,8 @@ class _Traits(Section):
 
 
 class _Entry(_Traits):
+    never_blank = _OFFSET.union(*_FIELDS.values(), ["data"])
+
     role: Annotated[Literal["open", "short", "load", "known", "thru"] | None, Word] = None
     data: str | None = None
     delay: str = "0"

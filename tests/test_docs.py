@@ -1,0 +1,52 @@
+"""The manual's examples run as they stand."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from support import FLUSH, Analyser, normal, save
+from vnactl.files.bench import load_bench
+from vnactl.files.kit import load_kit
+from vnactl.files.procedure import load_procedure
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+LOADERS = {"bench.yaml": load_bench, "kit.yaml": load_kit, "procedure.yaml": load_procedure}
+
+
+def blocks(page):
+    return re.findall(r"```(yaml|sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def record_readings():
+    analyser = Analyser()
+    readings = {name: analyser.reflect(g) for name, g in (("open", 1), ("short", -1), ("load", 0.01))}
+    readings |= {"thru": analyser.read(FLUSH), "dut": analyser.read(analyser.device())}
+    for name, raw in readings.items():
+        for sweep in range(3):
+            save(f"{name}_{sweep}", raw.s + 1e-4 * normal(analyser.rng, 5, 2, 2))
+    save("load", 0.01)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_examples(page, cli):
+    record_readings()
+    for language, text in blocks(page):
+        if language == "yaml":
+            name = text.split()[1]
+            Path(name).write_text(text, encoding="utf-8")
+            assert name not in LOADERS or LOADERS[name](name).name
+        elif language == "python":
+            exec(text, {})
+        else:
+            for line in text.splitlines():
+                outcome = cli(*shlex.split(line, comments=True)[1:], typed="\n" * 20)
+                assert outcome.status == 0, f"{line}\n{outcome.err}"
+
+
+def test_every_link_leads_to_a_page():
+    for page in PAGES:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
