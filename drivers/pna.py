@@ -5,6 +5,7 @@ their calibrations are never edited. A new channel starts to sweep at the defaul
 source off; so the output stays off until the power has been set and read back.
 """
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from itertools import count
@@ -25,7 +26,11 @@ class Pna:
             raise InputError(
                 f'The instrument is a {self.identity.maker} {self.identity.model}, not a PNA (driver "pna").'
             )
+        if tuple(int(n) for n in re.findall(r"\d+", self.identity.firmware or "")) < (9, 30):
+            raise InputError(f"The PNA has firmware {self.identity.firmware}. Deleting a channel needs A.09.30.")
         self._undo: list[str] = []
+        self._own_power: float | None = None  # the most that the operator's channels drive; None with the output off
+        self._seconds = 0.0
         self._channel = self._window = 0
         self._defined: set[Ratio] = set()
         self._settings = ""
@@ -45,6 +50,7 @@ class Pna:
             f"CALC{c}:FSIM:STAT OFF",
             f"SENS{c}:AVER OFF",
             f"SENS{c}:SWE:TYPE LIN",
+            f"SENS{c}:SWE:GEN STEP",  # a ramp shifts the IF of a long device, and with it the reading
             f"SENS{c}:SWE:POIN {sweep.points}",  # 1 to 100003, fewer on old models
             f"SENS{c}:FREQ:STAR {sweep.start:.15g}",
             f"SENS{c}:FREQ:STOP {sweep.stop:.15g}",
@@ -74,6 +80,8 @@ class Pna:
         self._require_settings()
         link.query(f"OUTP ON;:SENS{c}:SWE:MODE SING;*OPC?", takes=self.duration(ratios))
         link.check(_ERRORS, "sweeping")
+        if not link.number("OUTP?"):
+            raise InstrumentError("The source switched itself off during the sweep. A receiver may be overloaded.")
         traces = {
             ratio: link.values(f"CALC{c}:PAR:SEL '{self._name(ratio)}';:CALC{c}:DATA? SDATA", "<c16", self._points)
             for ratio in ratios
@@ -82,14 +90,20 @@ class Pna:
         link.check(_ERRORS, "sending the data")
         return traces
 
-    def restore(self) -> None:
-        undo, self._undo = self._undo, []
-        if undo:
-            self._link.errors(_ERRORS)
-            for command in undo:
-                self._link.write(command)
-            self._defined.clear()
-            self._link.check(_ERRORS, "putting its settings back")
+    def restore(self, power_limit: float | None) -> str | None:
+        link, undo, self._undo = self._link, self._undo, []
+        if not undo:
+            return None
+        too_strong = self._own_power is not None and power_limit is not None and self._own_power > power_limit
+        link.write("OUTP OFF;:ABOR;*CLS")
+        for command in undo:
+            link.write(command)
+        if self._own_power is not None and not too_strong:
+            link.write("OUTP ON")
+        self._defined.clear()
+        link.query("*OPC?", takes=2 * self._seconds)  # an interrupted sweep may hold up the commands
+        link.check(_ERRORS, "putting its settings back")
+        return "The RF output stays off: your own channels are above the bench's power limit." if too_strong else None
 
     def _take_over(self) -> None:
         link = self._link
@@ -103,8 +117,9 @@ class Pna:
         active, name = round(link.number("SYST:ACT:CHAN?")), link.query("SYST:ACT:MEAS?")
         if active and name.strip('" '):
             undo.append(f"CALC{active}:PAR:SEL {name}")
-        undo.append(f"OUTP {round(link.number('OUTP?'))}")
-        self._undo = ["OUTP OFF", f"SYST:CHAN:DEL {self._channel}", f"DISP:WIND{self._window}:STAT OFF", *undo]
+        powers = [link.number(f"SOUR{n}:POW{port}?") for n in channels for port in (1, 2)]
+        self._own_power = max(powers, default=-math.inf) if link.number("OUTP?") else None
+        self._undo = [f"SYST:CHAN:DEL {self._channel}", f"DISP:WIND{self._window}:STAT OFF", *undo]
         for n in channels:
             link.write(f"SENS{n}:SWE:MODE HOLD")
         link.write(f"DISP:WIND{self._window}:STAT ON")
@@ -124,10 +139,10 @@ class Pna:
                 trace = list(Ratio).index(ratio) + 1
                 link.write(f"CALC{c}:PAR:DEF:EXT '{self._name(ratio)}','{ratio.waves},{ratio.source}'")
                 link.write(f"DISP:WIND{self._window}:TRAC{trace}:FEED '{self._name(ratio)}'")
+        link.write(f"CALC{c}:PAR:SEL '{self._name(ratios[0])}'")  # deleting needs a selection
         for ratio in self._defined - set(ratios):
             link.write(f"CALC{c}:PAR:DEL '{self._name(ratio)}'")
             self._defined.remove(ratio)
-        link.write(f"CALC{c}:PAR:SEL '{self._name(ratios[0])}'")
 
     def _read_settings(self) -> str:
         c = self._channel

@@ -50,6 +50,7 @@ class _Channel:
     fixturing: bool = False
     averaging: bool = False
     coupled_power: bool = True
+    generation: str = "ANAL"
 
     @property
     def sources(self) -> int:
@@ -132,7 +133,7 @@ class Pna:
             ("CALCulate#:PARameter[:DEFine]:EXTended", self._define),
             ("CALCulate#:PARameter:SELect", self._select),
             ("CALCulate#:PARameter:SELect?", lambda call: _quoted([channel(call).selected])),
-            ("CALCulate#:PARameter:DELete[:NAME]", lambda call: self._delete(channel(call), self._named(call))),
+            ("CALCulate#:PARameter:DELete[:NAME]", lambda call: self._delete(self._selecting(call), self._named(call))),
             ("CALCulate#:PARameter:CATalog:EXTended?", self._catalog),
             ("CALCulate#:DATA?", self._data),
             *setting("CALCulate#:FSIMulator:STATe", self._selecting, "fixturing", Call.boolean),
@@ -143,6 +144,8 @@ class Pna:
             *stimulus("SENSe#:BWIDth[:RESolution]", "if_bandwidth", 1, _BANDWIDTHS[-1]),
             *stimulus("SOURce#:POWer#[:LEVel][:IMMediate][:AMPLitude]", "power", -90, 13),
             *setting("SOURce#:POWer#:COUPle", channel, "coupled_power", Call.boolean),
+            *setting("SENSe#:SWEep:GENeration", channel, "generation", lambda call: call.choice("STEPped", "ANALog")),
+            ("ABORt", self._abort),
             ("SENSe#:SWEep:TYPE", lambda call: channel(call) and call.choice("LINear")),
             ("SENSe#:SWEep:TYPE?", lambda call: channel(call) and "LIN"),
             ("SENSe#:SWEep:TIME?", lambda call: channel(call).stimulus.seconds),
@@ -187,6 +190,10 @@ class Pna:
         for channel in self.channels.values():
             channel.sweeper.wait()
         return 1
+
+    def _abort(self, _: Call) -> None:
+        for channel in self.channels.values():
+            channel.sweeper.running, channel.sweeper.single = None, False
 
     def _mode(self, call: Call) -> None:
         channel, mode = self._channel(call), call.choice("HOLD", "CONTinuous", "SINGle")

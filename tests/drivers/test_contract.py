@@ -78,6 +78,14 @@ def test_a_queued_error_is_reported(any_driver):
         analyzer.acquire(S)
 
 
+def test_the_source_stays_off_if_the_operators_own_power_is_above_the_limit(any_driver):
+    server, link, analyzer = any_driver
+    analyzer.configure(SWEEP)
+    analyzer.acquire(S)
+    assert "power limit" in analyzer.restore(-25)
+    assert link.number("OUTP?" if hasattr(server.instrument, "channels") else "SOUP?;") == 0
+
+
 def test_the_pna_is_left_as_it_was_and_never_drives_more_than_was_asked(pna):
     server, link, analyzer = pna
     link.query("TRIG:SOUR MAN;*OPC?")
@@ -90,7 +98,7 @@ def test_the_pna_is_left_as_it_was_and_never_drives_more_than_was_asked(pna):
     before = state()
     analyzer.configure(SWEEP)
     analyzer.acquire(S)
-    analyzer.restore()
+    assert analyzer.restore(0) is None
     assert state() == before
     assert server.instrument.peak_power == -20  # the operator's own channel; a new one starts at 0 dBm
 
@@ -99,7 +107,7 @@ def test_the_pna_names_a_setting_that_is_out_of_range(pna):
     server, _, analyzer = pna
     with pytest.raises(InputError, match=r"FREQ:STOP 40000000000.*out of range"):
         analyzer.configure(replace(SWEEP, stop=40e9))
-    analyzer.restore()
+    assert analyzer.restore(0) is None
     assert list(server.instrument.channels) == [1]
 
 
@@ -116,7 +124,7 @@ def test_the_8753_is_left_as_it_was(hp8753):
     analyzer.configure(SWEEP)
     analyzer.acquire(S)
     assert server.instrument.panel != before
-    analyzer.restore()
+    assert analyzer.restore(0) is None
     assert server.instrument.panel == before
 
 

@@ -107,7 +107,8 @@ def open_station(bench: Bench, warn: Callable[[str], None]) -> Iterator[Station]
             yield Station(bench, analyzer, Robot(connection) if simulated else None)
         finally:
             try:
-                analyzer.restore()
+                if news := analyzer.restore(bench.power_limit):
+                    warn(news)
             except InstrumentError as error:
                 warn(f"The instrument may not be as you left it. {error}")
 

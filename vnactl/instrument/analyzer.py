@@ -90,5 +90,8 @@ class Analyzer(Protocol):
     def acquire(self, ratios: Sequence[Ratio]) -> Mapping[Ratio, Trace]:
         """Triggers a new sweep, waits for its end, and returns the raw ratios. Never an old or a partial trace."""
 
-    def restore(self) -> None:
-        """Puts back what `configure` changed. It is also called when `configure` failed halfway."""
+    def restore(self, power_limit: float | None) -> str | None:
+        """Puts back what `configure` changed, also when that failed halfway. Returns what the operator must be told.
+
+        If the operator's own set-up drives more than `power_limit`, the source stays off: a device may be connected.
+        """
