@@ -2,14 +2,14 @@
 
 import time
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .hardware import Hardware, Waves
-from .networks import DEVICES, Complexes, Network, Reals, bare_port, build, flush_thru, generator, matrix, normal
+from .networks import DEVICES, ODDMENTS, Complexes, Network, Reals, bare_port, between, build, generator, matrix, normal
 
 NOTHING = "nothing"
 _SOURCE_OFF = -200.0
@@ -33,11 +33,12 @@ class Stimulus:
 
 
 class Bench:
-    def __init__(self, seed: int = 0, realtime: bool = False, hardware: Hardware | None = None) -> None:
+    def __init__(self, seed: int = 0, realtime: bool = False, leakage: float | None = None) -> None:
+        """`leakage` between the test ports is in dB."""
         self.seed = seed
         self.realtime = realtime
-        self.hardware = hardware or Hardware(seed)
-        self.things: dict[str, Network] = {NOTHING: bare_port, "flush thru": flush_thru, **DEVICES}
+        self.hardware = Hardware(seed, leakage=0.0 if leakage is None else 10 ** (leakage / 20))
+        self.things: dict[str, Network] = {NOTHING: bare_port, **ODDMENTS, **DEVICES}
         self.connected: tuple[str, ...] = (NOTHING, NOTHING)
         self.loose: int | None = None  # the port whose connector is not tightened
         self.stimulus: Stimulus | None = None  # of the last triggered sweep
@@ -53,14 +54,27 @@ class Bench:
 
     def connect(self, *names: str) -> None:
         """One two-port between the ports, or a one-port for each port."""
-        for name in names:
-            if name not in self.things:
-                raise ValueError(f'there is no "{name}" on the bench, only: {", ".join(self.things)}')
-        ports = [self.things[name](np.array([1e9])).shape[1] for name in names]
+        ports = [self.ports(name) for name in names]
         if ports not in ([2], [1], [1, 1]):
             raise ValueError("connect one two-port, or a one-port for each port")
         self.connected = (*names, NOTHING) if ports == [1] else names
         self.loose = None
+
+    def ports(self, name: str) -> int:
+        if name not in self.things:
+            raise ValueError(f'there is no "{name}" on the bench, only: {", ".join(self.things)}')
+        return int(self.things[name](np.array([1e9])).shape[1])
+
+    def connect_pair(self, device: str, ports: Sequence[int], terminations: Sequence[str]) -> None:
+        """Two ports of a device on ports 1 and 2. A device of more ports needs a termination named for each."""
+        count = self.ports(device)
+        if len(set(ports) & set(range(1, count + 1))) != 2 or [self.ports(t) for t in terminations] != [1] * count * (
+            count > 2
+        ):
+            raise ValueError(f'"{device}" is a {count}-port')
+        name = f"{device}, ports {ports[0]} and {ports[1]}"
+        self.things[name] = between(self.things[device], ports, [self.things[each] for each in terminations])
+        self.connect(name)
 
     def truth(self, frequency: Reals) -> Complexes:
         """The true (points, 2, 2) S-parameters of what is connected."""

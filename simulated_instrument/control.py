@@ -30,12 +30,14 @@ class Control:
                 bench.connect(
                     *(json.loads(argument) if listed else next(csv.reader([argument], skipinitialspace=True)))
                 )
+            case "SIM:PAIR":
+                bench.connect_pair(**json.loads(argument))
             case "SIM:LOOSEN":
                 if argument not in ("1", "2"):
                     raise ValueError("the port to loosen is 1 or 2")
                 bench.loose = int(argument)
             case "SIM:CATALOG?":
-                return json.dumps(list(bench.things))
+                return json.dumps({name: bench.ports(name) for name in bench.things})
             case "SIM:TRUTH?":
                 if bench.stimulus is None:
                     raise ValueError("no sweep has been triggered yet")

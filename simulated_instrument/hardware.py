@@ -25,7 +25,8 @@ class Hardware:
     seed: int = 0
     noise_floor: float = -130.0  # dBm in 1 Hz
     trace_noise: float = 2e-6  # relative, in 1 Hz
-    crosstalk: float = 3e-6
+    crosstalk: float = 3e-6  # between the receivers
+    leakage: float = 0.0  # between the test ports, as between two wafer probes
 
     def _echoes(self, f: Reals, size: float, latest: float, *name: object) -> Complexes:
         """Three small reflections at different distances, growing with frequency."""
@@ -58,14 +59,16 @@ class Hardware:
         """The waves without noise, for a (points, 2, 2) device."""
         networks = np.stack([self.error_network(f, port) for port in (1, 2)], axis=1)
         e00, e01, e10, e11 = (networks[:, :, i, j, None] * np.eye(2) for i in (0, 1) for j in (0, 1))
+        for i, j in ((0, 1), (1, 0)):
+            bypass = self.leakage * e01[:, i, i] * e10[:, j, j] * delayed(f, 60e-12)
+            e00[:, i, j] = bypass + self._echoes(f, self.crosstalk, 1e-9, "crosstalk", j + 1)
+            e11[:, i, j] = 0.5j * self.leakage * delayed(f, 20e-12)
         seen = e00 + e01 @ device @ np.linalg.solve(np.eye(2) - e11 @ device, e10)
         switch = np.stack([self.switch_reflection(f, port, port == source) for port in (1, 2)], axis=1)
         reference = 10 ** (power / 20) * delayed(f, 0.4e-9)
         drive = (reference * self._path(f, "switch path", source))[:, None] * (np.arange(1, 3) == source)
         a = np.linalg.solve(np.eye(2) - switch[:, :, None] * seen, drive[:, :, None])
-        b = (seen @ a)[:, :, 0]
-        b[:, 2 - source] += a[:, source - 1, 0] * self._echoes(f, self.crosstalk, 1e-9, "crosstalk", source)
-        return Waves(a[:, :, 0], b, reference)
+        return Waves(a[:, :, 0], (seen @ a)[:, :, 0], reference)
 
     def received(self, waves: Waves, if_bandwidth: float, rng: np.random.Generator) -> Waves:
         """The waves as receivers of that bandwidth read them."""

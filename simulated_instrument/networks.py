@@ -1,7 +1,7 @@
 """What can be connected to the ports. A network maps frequencies to S-parameters, (points, ports, ports)."""
 
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -51,9 +51,8 @@ def flush_thru(f: Reals) -> Complexes:
     return matrix(0 * f, 1, 1, 0)
 
 
-def attenuator(f: Reals) -> Complexes:
-    """10 dB."""
-    through = 10 ** (-(10 + 0.02 * f / 1e9) / 20) * delayed(f, 110e-12)
+def attenuator(f: Reals, decibels: float = 10) -> Complexes:
+    through = 10 ** (-(decibels + 0.02 * f / 1e9) / 20) * delayed(f, 110e-12)
     match = 0.02 + 0.004 * f / 1e9
     return matrix(match * delayed(f, 70e-12), through, through, -0.8 * match * delayed(f, 90e-12))
 
@@ -77,11 +76,73 @@ def amplifier(f: Reals) -> Complexes:
     return matrix(0.2 * delayed(f, 120e-12), 0.02 * delayed(f, 210e-12), gain, -0.3 * delayed(f, 150e-12))
 
 
+def adapter(f: Reals) -> Complexes:
+    """A slightly mismatched 180 ps."""
+    return _scattering(
+        _line(51.0, 0.006 * np.sqrt(f / 1e9) + 2j * np.pi * f * 180e-12) @ matrix(1, 0, 2j * np.pi * f * 20e-15, 1)
+    )
+
+
+def l_pad(f: Reals) -> Complexes:
+    """100 Ω in series, then 50 Ω across: reciprocal, and far from symmetric."""
+    return _scattering(matrix(1, 100, 0, 1) @ matrix(1, 0, 1 / 50, 1) @ _line(50.0, 2j * np.pi * f * 20e-12))
+
+
+def _with_leads(f: Reals, s: Any) -> Complexes:
+    leads = np.exp(-2j * np.pi * np.outer(f, 40e-12 + 7e-12 * np.arange(len(s))))
+    return np.asarray(leads[:, :, None] * np.array(s) * leads[:, None, :])
+
+
+def splitter(f: Reals) -> Complexes:
+    """A resistive three-port."""
+    return _with_leads(f, [[0.02, 0.49, 0.48], [0.49, 0.2, 0.26], [0.48, 0.26, 0.22]])
+
+
+def coupler(f: Reals) -> Complexes:
+    """A 10 dB four-port."""
+    through, coupled = 0.9, 0.3j
+    return _with_leads(
+        f,
+        [
+            [0.03, through, coupled, 0.01],
+            [through, 0.04, 0.01, coupled],
+            [coupled, 0.01, -0.03, through],
+            [0.01, coupled, through, 0.02],
+        ],
+    )
+
+
+def between(device: Network, ports: Sequence[int], terminations: Sequence[Network]) -> Network:
+    """What shows between two ports of a device, counted from 1, when each of its other ports has its termination."""
+
+    def network(f: Reals) -> Complexes:
+        s = device(f)
+        idle = [port for port in range(s.shape[1]) if port + 1 not in ports]
+        loads = np.zeros_like(s)
+        for port in idle:
+            loads[:, port, port] = terminations[port](f)[:, 0, 0]
+        chosen = [port - 1 for port in ports]
+        return np.linalg.solve(np.eye(s.shape[1]) - s @ loads, s)[:, chosen][:, :, chosen]
+
+    return network
+
+
+# What an operator finds in the drawer when a procedure asks for "any" such thing.
+ODDMENTS: Mapping[str, Network] = {
+    "flush thru": flush_thru,
+    "adapter": adapter,
+    "l-pad": l_pad,
+    "l-pad reversed": between(l_pad, (2, 1), ()),
+    "spare load": lambda f: 0.02 * delayed(f, 50e-12).reshape(-1, 1, 1),
+}
 DEVICES: Mapping[str, Network] = {
     "attenuator": attenuator,
+    "attenuator-20db": lambda f: attenuator(f, 20),
     "mismatched-line": mismatched_line,
     "filter": band_pass,
     "amplifier": amplifier,
+    "splitter": splitter,
+    "coupler": coupler,
 }
 
 
@@ -89,12 +150,14 @@ def _offset_standard(spec: Mapping[str, Any]) -> Network:
     kind, reference = spec["kind"], float(spec.get("reference") or 50.0)
     delay, loss, z0 = float(spec.get("delay", 0)), float(spec.get("loss", 0)), float(spec.get("z0") or reference)
     polynomial = [float(each) for each in spec.get("polynomial", [0])]
-    resistance = spec.get("resistance")
+    resistance, nepers = spec.get("resistance"), float(spec.get("attenuation", 0)) * np.log(10) / 20
     ohms = {"open": 0, "thru": 0, "short": 0, "load": reference if resistance is None else float(resistance)}[kind]
 
     def network(f: Reals) -> Complexes:
         omega, skin = 2 * np.pi * f, loss * np.sqrt(f / 1e9)
-        chain = _line(z0 + (1 - 1j) * skin / (2 * omega), (1 + 1j) * skin * delay / (2 * z0) + 1j * omega * delay)
+        chain = _line(
+            z0 + (1 - 1j) * skin / (2 * omega), (1 + 1j) * skin * delay / (2 * z0) + 1j * omega * delay + nepers
+        )
         if kind == "thru":
             return _scattering(chain, reference)
         reactive = 1j * omega * np.polyval(polynomial[::-1], f)
@@ -109,16 +172,18 @@ def _offset_standard(spec: Mapping[str, Any]) -> Network:
 def _table(spec: Mapping[str, Any]) -> Network:
     known = np.array(spec["frequency"], dtype=float)
     s = np.array(spec["real"], dtype=float) + 1j * np.array(spec["imag"], dtype=float)
-    if s.shape not in ((len(known), 1, 1), (len(known), 2, 2)):
-        raise ValueError("a table holds a one- or two-port matrix for each frequency")
+    if s.ndim != 3 or s.shape != (len(known), s.shape[1], s.shape[1]):
+        raise ValueError("a table holds a square matrix for each frequency")
 
-    def between(f: Reals, column: Complexes) -> Complexes:
+    def interpolated(f: Reals, column: Complexes) -> Complexes:
         """Magnitude and phase where a response is large; real and imaginary part where it may pass through zero."""
         size = np.interp(f, known, np.abs(column))
         turning = size * np.exp(1j * np.interp(f, known, np.unwrap(np.angle(column))))
         return np.where(size > 0.05, turning, np.interp(f, known, column))
 
-    return lambda f: np.array([between(f, c) for c in s.reshape(len(s), -1).T], complex).T.reshape(-1, *s.shape[1:])
+    return lambda f: np.array([interpolated(f, c) for c in s.reshape(len(s), -1).T], complex).T.reshape(
+        -1, *s.shape[1:]
+    )
 
 
 def build(spec: Mapping[str, Any], rng: np.random.Generator) -> Network:

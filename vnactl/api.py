@@ -2,40 +2,60 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
+from .calibration import correction
 from .calibration import solution as core
+from .calibration.adapter import find_adapter
 from .calibration.corrected import Corrected
 from .calibration.job import Job
 from .calibration.reading import Reading
 from .errors import InputError
 from .files import job as job_file
 from .files.atomic import write_files
-from .files.readings import CORRECTED_MARK, require_raw
+from .files.multiport import correct_multiport
+from .files.readings import CORRECTED_MARK, find_files, name_of, read_reading, require_raw
 from .files.vcal import read_vcal, write_vcal
 from .limits import MAX_POINTS
 from .report.facts import device_facts
 from .report.outputs import result_files
-from .uncertainty import Reals
+from .uncertainty import Array, Complexes, Reals, value
+from .uncertainty.propagation import stated_covariance
 
 if TYPE_CHECKING:
     from skrf import Network
 
 FilePath = str | PathLike[str]
+Raw: TypeAlias = "Network | FilePath | Iterable[Network | FilePath]"
+
+
+class Quantity:
+    """A complex quantity over frequency."""
+
+    def __init__(self, x: Array) -> None:
+        self._x = x
+
+    @property
+    def value(self) -> Complexes:
+        return value(self._x).astype(complex)
+
+    @property
+    def covariance(self) -> Reals:
+        """(points, 2, 2), of the real and the imaginary part. NaN if no uncertainty is stated."""
+        return stated_covariance(self._x)
 
 
 class Result:
     """Corrected S-parameters. `Calibration.correct` makes them."""
 
-    def __init__(self, solution: core.Solution, corrected: Corrected, raw: Reading) -> None:
-        self._solution, self._corrected = solution, corrected
-        self._device = device_facts(raw.name, len(raw.sweeps), None)
+    def __init__(self, solution: core.Solution, corrected: Corrected, device: dict[str, str]) -> None:
+        self._solution, self._corrected, self._device = solution, corrected, device
 
     @cached_property
     def network(self) -> Network:
@@ -62,6 +82,11 @@ class Result:
     def warnings(self) -> tuple[str, ...]:
         return self._corrected.warnings
 
+    @property
+    def uncorrected(self) -> tuple[str, ...]:
+        """What a partial method leaves in the result, or out of it."""
+        return self._corrected.shortcomings
+
     def save(self, path: FilePath, *, report: FilePath | None = None) -> None:
         """Writes the Touchstone file, the `.sdatcv` beside it, and the HTML report if one is named."""
         page = None if report is None else Path(report)
@@ -87,23 +112,49 @@ class Calibration:
     def warnings(self) -> tuple[str, ...]:
         return self._solution.warnings
 
-    def correct(self, raw: Network | Iterable[Network], *, port: int | None = None) -> Result:
-        """Corrects a raw sweep, or repeated sweeps of one device. With `port`, it is a one-port on that port."""
-        reading = self._reading(raw)
-        return Result(self._solution, self._solution.correct(reading, port), reading)
+    @property
+    def checks(self) -> tuple[str, ...]:
+        """What was solved of the standards, in words, to hold against what is known of them."""
+        return tuple(self._solution.remarks.checks)
+
+    @cached_property
+    def quantities(self) -> Mapping[str, Quantity]:
+        """The error terms, the switch terms, and the solved standards and lines, by the names of `vnactl export`."""
+        return {name: Quantity(x) for name, x in self._solution.quantities().items()}
+
+    def correct(self, raw: Raw, reversed: Raw | None = None, *, port: int | None = None) -> Result:
+        """Corrects a raw sweep, or repeated sweeps of one device.
+
+        `reversed` is the device turned round, for a one-path calibration. With `port`, it is a one-port on that port.
+        """
+        reading, turned = self._reading(raw), None if reversed is None else self._reading(reversed)
+        corrected = correction.correct(self._solution, reading, port, turned)
+        return Result(self._solution, corrected, device_facts(reading.name, len(reading.sweeps)))
+
+    def correct_multiport(self, path: FilePath) -> Result:
+        """A three- or four-port, from the YAML file that names its pairs' readings and its terminations."""
+        return Result(self._solution, correct_multiport(self._solution, Path(path)), device_facts(Path(path).name))
+
+    def adapter_to(self, far: Calibration, *, port: int | None = None, delay: float | None = None) -> Result:
+        """The reciprocal two-port between this calibration's plane and that of `far`. A rough `delay` is optional."""
+        found = find_adapter(self._solution, far._solution, port, delay)
+        return Result(far._solution, found, device_facts("adapter"))
 
     def save(self, path: FilePath) -> None:
         write_vcal(Path(path), self._solution.job)
 
-    def _reading(self, raw: Network | Iterable[Network]) -> Reading:
+    def _reading(self, raw: Raw) -> Reading:
         import skrf
 
         try:
-            networks = [raw] if isinstance(raw, skrf.Network) else list(raw)
+            networks: list[Any] = [raw] if isinstance(raw, skrf.Network | str | PathLike) else list(raw)
         except TypeError:
             networks = []
+        if networks and all(isinstance(each, str | PathLike) for each in networks):
+            paths = find_files([str(each) for each in networks])
+            return read_reading(name_of(paths), paths, self._solution.job.band)
         if not networks or not all(isinstance(each, skrf.Network) for each in networks):
-            raise InputError("A raw reading is an skrf.Network, or a list of them for repeated sweeps.")
+            raise InputError("A raw reading is an skrf.Network or a file, or a list of either for repeated sweeps.")
         sweeps = []
         for number, network in enumerate(networks, 1):
             name = network.name or f"sweep {number}"

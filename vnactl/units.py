@@ -13,9 +13,18 @@ HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15}
 OHMS = {"ohm": 1.0, "ohms": 1.0}
 OHMS_PER_SECOND = {"ohm/s": 1.0, "mohm/s": 1e6, "gohm/s": 1e9, "gohms/s": 1e9}
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254, "mil": 25.4e-6}
+FARADS_PER_METRE = {"f/m": 1.0, "pf/m": 1e-12, "pf/cm": 1e-10, "pf/mm": 1e-9}
+DECIBELS = {"db": 1.0}
 DBM = {"dbm": 1.0}
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")
+
+
+def tidy(text: str) -> str:
+    """In lower case, with one spelling for micro, ohm and minus."""
+    plain = unicodedata.normalize("NFKC", text).strip().lower()
+    return plain.translate(str.maketrans({"−": "-", "μ": "u", "ω": "ohm"}))
 
 
 def parse(text: str, units: Mapping[str, float], bare: float | None = 1.0) -> float:
@@ -24,10 +33,7 @@ def parse(text: str, units: Mapping[str, float], bare: float | None = 1.0) -> fl
     >>> parse("2,5 GHz", HERTZ), parse("1e9", HERTZ), parse("2.2 GΩ/s", OHMS_PER_SECOND)
     (2500000000.0, 1000000000.0, 2200000000.0)
     """
-    tidy = (
-        unicodedata.normalize("NFKC", text).strip().lower().translate(str.maketrans({"−": "-", "μ": "u", "ω": "ohm"}))
-    )
-    match = _QUANTITY.fullmatch(tidy)
+    match = _QUANTITY.fullmatch(tidy(text))
     if not match:
         raise ValueError(f'"{text}" is not a number')
     number, unit = match.groups()

@@ -11,7 +11,7 @@ import vnactl
 
 def test_the_recorded_measurements_give_scikit_rfs_answers(data):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    command = [sys.executable, data.parent / "check_data.py", data / "coax-40ghz", "--jobs", "sol[-t]*"]
+    command = [sys.executable, data.parent / "check_data.py"]
     done = subprocess.run(command, env={**os.environ, "PATH": path}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 

@@ -119,7 +119,8 @@ def test_a_thru_that_does_not_transmit_is_refused():
         (network(0.5), "one-port sweep"),
         (network(np.eye(3)), "3-port"),
         (network(FLUSH * np.nan), "not a finite number"),
-        ("device.s2p", "skrf.Network"),
+        ("device.s2p", "does not exist"),
+        (3, "skrf.Network"),
         ([], "skrf.Network"),
     ],
 )

@@ -16,7 +16,8 @@ S = [Ratio.S11, Ratio.S21, Ratio.S12, Ratio.S22]
 
 
 def opened(model):
-    bench = Bench(hardware=Hardware(1, noise_floor=-np.inf, trace_noise=0))
+    bench = Bench()
+    bench.hardware = Hardware(1, noise_floor=-np.inf, trace_noise=0)
     bench.connect("amplifier")
     with Server(model, bench) as server:
         link = Connection(server.resource, timeout=2)

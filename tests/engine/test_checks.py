@@ -1,6 +1,6 @@
 from vnactl import load_job
 from vnactl.engine.checks import Checker
-from vnactl.engine.plan import Step
+from vnactl.engine.step import Step
 
 
 def test_real_readings_raise_no_alarm_and_a_repeated_one_does(data):

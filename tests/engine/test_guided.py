@@ -7,7 +7,7 @@ from support import bench_file
 from vnactl import InputError, InstrumentError
 from vnactl.calibration.agreement import agreement
 from vnactl.engine.guided import calibrate
-from vnactl.engine.measurement import measure
+from vnactl.engine.measurement import Meter
 from vnactl.engine.operator import Choice, RobotOperator
 from vnactl.engine.station import open_station
 from vnactl.errors import Stopped
@@ -46,8 +46,8 @@ def run(script=(), bench=None, procedure="solt", kit=None, device="amplifier", *
         operator = Scripted(station.robot, script)
         solution = calibrate(load_procedure(procedure), bench.load_kit(kit), station, operator, Path("a.vcal"), **keys)
         station.robot.connect(device)
-        found = measure(solution, station, operator, bench.sweeps)
-        return solution, operator.prompts, agreement(found.result, found.raw, station.robot.truth())
+        found = Meter(solution, station, operator, bench.sweeps).device()
+        return solution, operator.prompts, agreement(found.result, found.raw[""], station.robot.truth())
 
 
 def findings(prompts):

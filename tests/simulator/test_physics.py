@@ -33,7 +33,8 @@ def test_noise_follows_power_and_bandwidth():
 
 
 def test_standards_scatter_about_their_definitions_as_the_kit_says():
-    for standard in load_kit("sim-kit").standards.values():
+    for name in ("open", "short", "load", "thru", "pad", "mismatch"):
+        standard = load_kit("sim-kit").standards[name]
         errors = []
         for seed in range(400):
             bench = Bench(seed)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import normal
-from vnactl.uncertainty import Influence, exp, log, sqrt, uncertain, value, where
+from vnactl.uncertainty import Influence, exp, log, magnitude, sqrt, uncertain, value, where
 from vnactl.uncertainty.evaluation import circular, scatter
 from vnactl.uncertainty.linalg import solve
 from vnactl.uncertainty.propagation import budget, covariance, shares, variance_of_sum
@@ -13,7 +13,7 @@ FORMULAS = {
     "arithmetic": lambda a, b, c: [(a + 2) * b / c - 1j, 3 - a, 2 / b, -c, a * a - b],
     "array on the left": lambda a, b, c: [np.arange(1, 4) * a + np.ones(3) / b - (np.ones(3) - c)],
     "powers": lambda a, b, c: [a**2, sqrt(b), exp(c), log(a), b**-1.5],
-    "not holomorphic": lambda a, b, c: [a.conj() * a * b, abs(b * c), (a / c).real, (a * b.conj()).imag],
+    "not holomorphic": lambda a, b, c: [a.conj() * a * b, magnitude(b * c), (a / c).real, (a * b.conj()).imag],
     "choice": lambda a, b, c: [where(np.array([True, False, True]), a * b, c)],
     "square system": lambda a, b, c: solve([[a, 1], [b * c, a.conj()]], [c, 2]),
     "least squares": lambda a, b, c: solve([[a, 1], [b, c], [a * c, 2], [1, b]], [c, 1, b, a]),

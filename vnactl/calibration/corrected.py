@@ -3,40 +3,71 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from math import isqrt
 
 import numpy as np
 
+from vnactl.errors import InputError
 from vnactl.uncertainty import Array, Complexes, Reals, Uncertain, value
 from vnactl.uncertainty.propagation import covariance
+from vnactl.units import listing
+
+from . import grid
+from .twoport import TwoPort
 
 
 @dataclass(frozen=True, eq=False)
 class Corrected:
     frequency: Reals
     impedance: float
-    parameters: Mapping[str, Array]  # column by column: S11, S21, S12, S22
+    ports: tuple[int, ...]
+    parameters: Mapping[str, Array]  # by name, column by column: S11, S21, S12, S22. A partial method lacks some.
     not_stated: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    uncorrected: tuple[str, ...] = ()  # the errors that a partial method leaves in
+    scalar: bool = False  # magnitudes only
+
+    def __post_init__(self) -> None:
+        broken = np.asarray(~np.isfinite([value(x) for x in self.parameters.values()]).all(axis=0))
+        if broken.any():
+            raise InputError(
+                f"The result is not a finite number {grid.bands(self.frequency, broken)}. Check the reading."
+            )
 
     @property
-    def ports(self) -> int:
-        return isqrt(len(self.parameters))
+    def names(self) -> list[str]:
+        """Of the whole matrix."""
+        return [f"S{receiver}{source}" for source in self.ports for receiver in self.ports]
+
+    @property
+    def missing(self) -> list[str]:
+        return [name for name in self.names if name not in self.parameters]
+
+    @property
+    def shortcomings(self) -> tuple[str, ...]:
+        """All that a partial correction leaves undone."""
+        absent = [f"{listing(self.missing)}: not covered by this calibration, and written as 0"] if self.missing else []
+        return (*self.uncorrected, *absent)
 
     @property
     def has_uncertainty(self) -> bool:
         return any(isinstance(x, Uncertain) for x in self.parameters.values())
 
+    def two_port(self) -> TwoPort:
+        return TwoPort(*self.parameters.values())
+
+    def _columns(self) -> list[Array]:
+        return [self.parameters.get(name, np.zeros(len(self.frequency), dtype=complex)) for name in self.names]
+
     @cached_property
     def s(self) -> Complexes:
-        """(points, ports, ports)"""
-        columns = np.stack([value(x) for x in self.parameters.values()], axis=1)
-        return columns.reshape(-1, self.ports, self.ports).swapaxes(1, 2)
+        """(points, ports, ports), with zeros for what is missing."""
+        columns = np.array([value(x) for x in self._columns()], dtype=complex).T
+        return columns.reshape(-1, len(self.ports), len(self.ports)).swapaxes(1, 2)
 
     @cached_property
     def covariance(self) -> Reals:
-        """(points, 2n², 2n²). With no uncertainty stated at all it is NaN: zero would claim a perfect measurement."""
-        if not self.has_uncertainty:
-            size = 2 * len(self.parameters)
-            return np.full((len(self.frequency), size, size), np.nan)
-        return covariance(list(self.parameters.values()))
+        """(points, 2n², 2n²). NaN for what is missing or has no stated uncertainty: zero would claim perfection."""
+        found = covariance(self._columns())
+        unknown = np.repeat([name not in self.parameters or not self.has_uncertainty for name in self.names], 2)
+        found[:, unknown, :] = found[:, :, unknown] = np.nan
+        return found

@@ -11,17 +11,20 @@ from vnactl.uncertainty import Complexes, Reals
 from .interpolation import interpolate
 from .twoport import TwoPort
 
+Kind = Literal["open", "short", "load", "thru"]
+
 
 @dataclass(frozen=True)
 class Coefficients:
     """A coaxial offset and what it ends in, as kit makers give them. With all defaults the standard is ideal."""
 
-    kind: Literal["open", "short", "load", "thru"]
+    kind: Kind
     delay: float = 0.0  # one way
     loss: float = 0.0  # Ω/s at 1 GHz
     z0: float | None = None  # of the offset; None: the reference impedance
     polynomial: tuple[float, ...] = (0.0,)  # C0, C1 ... of an open; L0, L1 ... of a short, or in series with a load
     resistance: float | None = None  # of a load; None: the reference impedance
+    attenuation: float = 0.0  # in dB, spread along a thru's offset
 
     @property
     def ports(self) -> int:
@@ -45,7 +48,7 @@ class Coefficients:
         z0 = self.z0 or reference
         skin = self.loss * np.sqrt(f / 1e9)
         attenuation = skin * self.delay / (2 * z0)
-        travel = np.exp(-attenuation - 1j * (2 * np.pi * f * self.delay + attenuation))
+        travel = np.exp(-attenuation - 1j * (2 * np.pi * f * self.delay + attenuation)) * 10 ** (-self.attenuation / 20)
         impedance = z0 + (1 - 1j) * skin / (4 * np.pi * f)
         step = (impedance - reference) / (impedance + reference)
         echo = 1 - (step * travel) ** 2

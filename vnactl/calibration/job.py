@@ -1,17 +1,24 @@
 """Everything that a calibration is made of. The error terms follow from it, so this is what a `.vcal` stores."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
 
 from vnactl.errors import InputError
-from vnactl.uncertainty import Reals
+from vnactl.uncertainty import Complexes, Reals
+from vnactl.units import show
 
+from .adjustments import Adjustment
 from .grid import Band
 from .reading import Reading
 from .standards import Standard
 
-ONE_PORT_ROLES = ("open", "short", "load", "known")
-TWO_PORT_ROLES = ("thru", "isolation")
-ROLES = ONE_PORT_ROLES + TWO_PORT_ROLES
+DEFINED_ONE_PORTS = ("open", "short", "load", "offset-short", "known")
+TRANSMITTING = ("thru", "line", "attenuator", "network", "reciprocal")
+LIGHT = 299_792_458.0
 
 
 @dataclass(frozen=True)
@@ -21,19 +28,66 @@ class Slot:
     role: str
     port: int | None = None  # None: between both ports
     standard: Standard | None = None  # None: the method needs no definition
+    pair: int | None = None  # two one-ports with the same number were on the ports together
+    position: int | None = None  # tells apart those of a sliding load, and the reciprocal devices
+    band: Band | None = None  # where it serves, if not everywhere
+    length: float | None = None  # of a line, beyond the thru
+    length_uncertainty: float | None = None
+    estimate: Literal["short", "open"] | None = None  # of a reflect or a network
+    offset: float = 0.0  # of a reflect from the reference plane; negative towards the analyser
+    asymmetry: float | None = None  # the standard uncertainty of a reflect's difference between the ports
+    delay: float | None = None  # a rough one, of an unknown thru
 
     @property
     def label(self) -> str:
-        name = self.role
-        if self.standard and self.standard.name != name and not self.standard.name.startswith(("ideal ", "flush ")):
+        name = self.role.replace("-", " ")
+        if self.standard and self.standard.name not in (name, self.role) and not self.standard.assumed:
             name = f'{"standard" if name == "known" else name} "{self.standard.name}"'
+        elif self.length:
+            name += f" of {show(self.length, 'm')}"
+        if self.position:
+            name += f" device {self.position}" if self.role == "reciprocal" else f" at position {self.position}"
         return name if self.port is None else f"{name} on port {self.port}"
+
+    @property
+    def which(self) -> str:
+        """Tells an ideal standard here from the others of its role. In pairs, one set of standards goes round."""
+        if self.length:
+            return f"of {show(self.length, 'm')}"
+        return f"on port {self.port}" if self.port and self.pair is None else ""
+
+    def clipped(self, frequency: Reals) -> Reals:
+        """The frequencies at which to evaluate the definition: outside the slot's band, its edge stands in."""
+        return frequency if self.band is None else np.clip(frequency, *self.band)
+
+    def nominal(self, frequency: Reals, impedance: float) -> Complexes:
+        assert self.standard
+        return self.standard.nominal(self.clipped(frequency), impedance)
 
 
 @dataclass(frozen=True)
 class Measured:
     slot: Slot
     reading: Reading
+
+
+@dataclass(frozen=True)
+class Medium:
+    """The transmission line of the standards, or of a reflectometer."""
+
+    er_estimate: float | None = None  # rough: it only helps to choose roots
+    permittivity: float = 1.0  # exact: of a slotted or probed line
+    cutoff: float = 0.0  # of a waveguide
+    probes: tuple[float, ...] = ()  # distances from the reference plane
+    position_uncertainty: float | None = None  # of a slotted line's carriage
+
+    def beta(self, frequency: Reals, permittivity: float) -> Reals:
+        if frequency[0] < self.cutoff:
+            raise InputError(f"The sweep starts below the cut-off of {show(self.cutoff, 'Hz')}.")
+        return np.asarray(2 * np.pi / LIGHT * np.sqrt(permittivity * (frequency**2 - self.cutoff**2)))
+
+    def estimated_beta(self, frequency: Reals) -> Reals | None:
+        return None if self.er_estimate is None else self.beta(frequency, self.er_estimate)
 
 
 @dataclass(frozen=True)
@@ -64,9 +118,13 @@ class Job:
     method: str
     standards: tuple[Measured, ...]
     band: Band | None = None
-    switch_terms: Reading | None = None  # forward in S21, reverse in S12
+    # A reading with forward in S21 and reverse in S12; a 12-term calibration to derive them from; "reciprocal" to
+    # derive them from the standards of that role; "none" where the readings are free of them; None if unknown.
+    switch_terms: Reading | Job | Literal["none", "reciprocal"] | None = None
     setup: Setup = field(default_factory=Setup)
     warnings: tuple[str, ...] = ()  # raised while the readings were taken, and accepted
+    medium: Medium = field(default_factory=Medium)
+    adjustments: tuple[Adjustment, ...] = ()
 
     @property
     def slots(self) -> list[Slot]:

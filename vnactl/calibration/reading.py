@@ -23,8 +23,9 @@ class Reading:
 
     name: str
     frequency: Reals
-    sweeps: Complexes  # (sweeps, points, ports, ports)
+    sweeps: Complexes  # (sweeps, points, ports, ports); with `columns`, (sweeps, points, columns, 1)
     uncertainty: float | None = None  # stated, of each part of the mean; it adds to the scatter
+    columns: tuple[str, ...] = ()  # names what a reflectometer read: powers, whose stated uncertainty is relative
 
     @classmethod
     def of(cls, name: str, sweeps: Sequence[Reading]) -> Reading:
@@ -33,8 +34,10 @@ class Reading:
         for other in sweeps[1:]:
             if other.ports != first.ports:
                 raise InputError(f"{other.name} is a {other.ports}-port sweep, but {first.name} a {first.ports}-port.")
+            if other.columns != first.columns:
+                raise InputError(f"{other.name} and {first.name} have different columns.")
             other.require_grid(first.frequency, first.name)
-        return cls(name, first.frequency, np.concatenate([each.sweeps for each in sweeps]))
+        return cls(name, first.frequency, np.concatenate([each.sweeps for each in sweeps]), columns=first.columns)
 
     @property
     def ports(self) -> int:
@@ -77,14 +80,26 @@ class Reading:
         return port - 1 if self.ports > 1 else 0
 
     def ratio(self, receiver: int, source: int, uncertainty: bool) -> Array:
-        i, j = self.index(receiver), self.index(source)
+        stated = None if self.uncertainty is None else circular(self.uncertainty)
+        return self._mean(self.index(receiver), self.index(source), f"{receiver}{source}", stated, uncertainty)
+
+    def channels(self, uncertainty: bool, position_uncertainty: float | None) -> list[Array]:
+        """The columns of a reflectometer's reading."""
+        found = []
+        for i, name in enumerate(self.columns):
+            u, scale = (
+                (position_uncertainty, np.ones(1)) if name == "position" else (self.uncertainty, self.mean[:, i, 0])
+            )
+            found.append(self._mean(i, 0, name, None if u is None else (u + 0j) * scale[None], uncertainty))
+        return found
+
+    def _mean(self, i: int, j: int, part: str, stated: Complexes | None, uncertainty: bool) -> Array:
         blocks = {}
         if uncertainty and self.scatters:
             influence = Influence(f"{self.identity}/scatter", f"scatter of {self.name}", dof=len(self.sweeps) - 1)
             blocks[influence] = scatter(self.sweeps[:, :, i, j])
-        if uncertainty and self.uncertainty is not None:
-            identity = f"{self.identity}/{receiver}{source}"
-            blocks[Influence(identity, f"reading of {self.name}", per_point=True)] = circular(self.uncertainty)
+        if uncertainty and stated is not None:
+            blocks[Influence(f"{self.identity}/{part}", f"reading of {self.name}", per_point=True)] = stated
         return uncertain(self.mean[:, i, j], blocks)
 
     def two_port(self, uncertainty: bool) -> TwoPort:

@@ -41,17 +41,23 @@ def check_ports(standard: Standard, role: str, port: int | None) -> None:
         )
 
 
+def _ends(port: int | None, ends: Mapping[int, Connector]) -> list[Connector]:
+    return [ends.get(number, Connector()) for number in ((1, 2) if port is None else (port,))]
+
+
+def all_fitting(kit: Kit, role: str, port: int | None, ends: Mapping[int, Connector]) -> list[Standard]:
+    candidates = (each for each in kit.standards.values() if each.role == role)
+    return [turned for each in candidates if (turned := _fitted(each, _ends(port, ends)))]
+
+
 def choose_standard(kit: Kit, role: str, port: int | None, name: str | None, ends: Mapping[int, Connector]) -> Standard:
     """The standard of that name, or else the only one for the role that mates with the port or ports."""
-    if name and name.lower() == "ideal" and role != "known":
-        return ideal(role, port)  # type: ignore[arg-type]
     if name and name not in kit.standards:
         raise InputError(f'The kit "{kit.name}" has no standard "{name}". {suggestion(name, kit.standards)}')
+    wanted = _ends(port, ends)
     if name:
         check_ports(kit.standards[name], role, port)
-    candidates = [kit.standards[name]] if name else [each for each in kit.standards.values() if each.role == role]
-    wanted = [ends.get(number, Connector()) for number in ((1, 2) if port is None else (port,))]
-    fitting = [turned for each in candidates if (turned := _fitted(each, wanted))]
+    fitting = list(filter(None, [_fitted(kit.standards[name], wanted)])) if name else all_fitting(kit, role, port, ends)
     if len(fitting) == 1:
         return fitting[0]
     place = "between the ports" if port is None else f"on port {port}"
@@ -63,10 +69,18 @@ def choose_standard(kit: Kit, role: str, port: int | None, name: str | None, end
         )
     if role == "thru" and not name and all(end.sex for end in wanted) and wanted[0].mates(wanted[1]):
         return ideal("thru")
-    if not candidates:
+    if not name and all(each.role != role for each in kit.standards.values()):
         advice = ' If the two ports mate directly, say "definition: ideal".' if role == "thru" else ""
         raise InputError(f'The kit "{kit.name}" has no {role}.{advice}')
     raise InputError(f'No {role} of the kit "{kit.name}" fits {place} ({listing([str(end) for end in wanted])}).')
+
+
+def copies(standard: Standard, count: int) -> dict[int, Standard]:
+    """One for each port of a multiport: all of one definition, and each with an error of its own."""
+    return {
+        n: replace(standard, name=f"{standard.name} no. {n}", identity=f"{standard.identity} {n}")
+        for n in range(1, count + 1)
+    }
 
 
 def with_kit(job: Job, kit: Kit) -> Job:

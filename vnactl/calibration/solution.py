@@ -1,7 +1,9 @@
-"""Solving a job, and correcting readings with the outcome."""
+"""Solving a job."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,112 +12,127 @@ from vnactl.uncertainty import Array, Reals, value
 from vnactl.units import listing
 
 from . import grid
-from .corrected import Corrected
+from .adjustments import OF_LINES, ErrorModel, adjusted
 from .job import Job, reference_impedance
-from .methods import method_named
-from .methods.interface import Connection, ErrorModel, Observations, Reflection
+from .methods import check_standards, method_named
+from .methods.interface import Method, Observations
+from .methods.switch_terms import from_reciprocal_devices
+from .observation import freed, observe
 from .reading import Reading
+from .remarks import Remarks
+from .seven_term import SwitchTerms
+from .terms import error_terms, in_both_models
 from .three_term import OnePortTerms
-from .twoport import TwoPort
-
-_BENCH_EFFECTS = "receiver linearity, drift, cable stability and connector repeatability"
+from .twelve_term import PathTerms, TwelveTerm
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     job: Job
-    model: ErrorModel
+    model: ErrorModel | None  # None where only lines were measured
+    ports: tuple[int, ...]
     impedance: float
     uncertainty: bool
-    warnings: tuple[str, ...]
+    remarks: Remarks
+    solved: Mapping[str, Array]  # what the method found besides the error terms
+    uncorrected: tuple[str, ...]
 
     @property
     def frequency(self) -> Reals:
         return self.job.frequency
 
     @property
-    def title(self) -> str:
-        return method_named(self.job.method).title
+    def method(self) -> Method:
+        return method_named(self.job.method)
 
     @property
-    def ports(self) -> tuple[int, ...]:
-        return (self.job.slots[0].port or 1,) if isinstance(self.model, OnePortTerms) else (1, 2)
+    def doubts(self) -> tuple[str, ...]:
+        return (*self.job.warnings, *self.remarks.doubts)
 
-    def port_terms(self, port: int) -> OnePortTerms:
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.doubts, *self.remarks.limits)
+
+    def quantities(self) -> dict[str, Array]:
+        """All that was solved for, by name."""
+        with np.errstate(all="ignore"):
+            return {**in_both_models(self.model), **self.solved}
+
+    def require_port(self, port: int) -> None:
         if port not in self.ports:
             raise InputError(f"This calibration covers port {listing([str(p) for p in self.ports])}, not port {port}.")
-        return self.model if isinstance(self.model, OnePortTerms) else self.model.port(port)
 
-    def correct(self, reading: Reading, port: int | None = None) -> Corrected:
-        """The corrected device; with `port`, a one-port device on that port."""
-        reading = reading.within(self.job.band)
-        reading.require_grid(self.frequency, "the calibration")
-        if reading.ports > 2:
-            raise InputError(f"{reading.name} is a {reading.ports}-port sweep, but a calibration covers two at most.")
-        with np.errstate(all="ignore"):
-            parameters = self._parameters(reading, port)
-        _require_finite(self.frequency, parameters.values(), f"{reading.name} cannot be corrected")
-        return Corrected(
-            self.frequency, self.impedance, parameters, self._not_stated(reading, parameters), self.warnings
-        )
-
-    def _parameters(self, reading: Reading, port: int | None) -> dict[str, Array]:
-        if port is not None or isinstance(self.model, OnePortTerms):
-            port = self.ports[0] if port is None else port
-            return {f"S{port}{port}": self.port_terms(port).correct(reading.ratio(port, port, self.uncertainty))}
-        if reading.ports == 1:
-            raise InputError(
-                f"{reading.name} is a one-port sweep, but this is a two-port calibration. "
-                "Say which port the device was on, with --port."
-            )
-        device = self.model.correct(reading.two_port(self.uncertainty))
-        return dict(zip(("S11", "S21", "S12", "S22"), device, strict=True))
-
-    def _not_stated(self, reading: Reading, parameters: dict[str, Array]) -> tuple[str, ...]:
-        if not self.uncertainty:
-            return ("everything: the calibration was solved for values alone",)
-        standards = {slot.standard.name: slot.standard for slot in self.job.slots if slot.standard}
-        undefined = [name for name, standard in standards.items() if standard.uncertainty is None]
-        single = [each.slot.label for each in self.job.standards if not each.reading.states_noise]
-        single += [] if reading.states_noise else ["device"]
-        lines = [f"the definition of {listing(undefined)}"] if undefined else []
-        lines += [f"noise, with one sweep only, of the {listing(single)}"] if single else []
-        if len(parameters) > 1 and not any(slot.role == "isolation" for slot in self.job.slots):
-            lines.append("crosstalk, as no isolation was measured")
-        return (*lines, _BENCH_EFFECTS)
+    def port_terms(self, port: int) -> OnePortTerms:
+        self.require_port(port)
+        match self.model:
+            case OnePortTerms():
+                return self.model
+            case TwelveTerm():
+                return self.model.port(port)
+            case PathTerms() if port == 1:
+                return self.model.source
+        raise InputError(f"This calibration ({self.method.title}) has no one-port error terms for port {port}.")
 
 
 def solve(job: Job, uncertainty: bool = True) -> Solution:
     method = method_named(job.method)
-    method.check(job.slots)
+    check_standards(method, job.slots, job.switch_terms)
     impedance = reference_impedance(job.slots)
-    observed = _observe(job, impedance, uncertainty)
+    observed = observe(job, method, impedance, uncertainty)
     try:
         with np.errstate(all="ignore"):
-            model = method.solve(observed)
+            observed = replace(observed, switch=(switch := _switch_terms(job, observed, uncertainty)))
+            outcome = method.solve(freed(observed, switch) if switch and method.needs_switch_terms else observed)
+            model, in_lines = outcome.model, method.refers_to_lines
+            for adjustment in job.adjustments:
+                if model is None or (adjustment.kind in OF_LINES and not in_lines):
+                    raise InputError(
+                        f"The {adjustment.label} needs a TRL calibration that still refers to its lines: "
+                        "shift first, then give the lines' impedance once, then anything else."
+                    )
+                fixture = adjustment.two_port(job.frequency, impedance, outcome.gamma, uncertainty)
+                model = adjusted(model, outcome.ports, adjustment, fixture)
+                impedance = adjustment.amount if adjustment.kind == "renormalize" else impedance
+                in_lines = in_lines and adjustment.kind == "shift"
     except np.linalg.LinAlgError:
         raise InputError("The standards are too alike to solve: their equations are singular.") from None
-    return Solution(job, model, impedance, uncertainty, (*job.warnings, *observed.warnings))
+    solution = Solution(
+        job, model, outcome.ports, impedance, uncertainty, observed.remarks, outcome.solved, outcome.uncorrected
+    )
+    terms = [value(x) for x in error_terms(model).values()]
+    if terms and (broken := np.asarray(~np.isfinite(terms).all(axis=0))).any():
+        raise InputError(f"The standards cannot be solved {grid.bands(job.frequency, broken)}. Narrow the band.")
+    return solution
 
 
-def _observe(job: Job, impedance: float, uncertainty: bool) -> Observations:
-    reflections, connections = [], []
-    definitions: dict[object, list[Array]] = {}
-    for each in job.standards:
-        slot, reading = each.slot, each.reading
-        reading.require_grid(job.frequency, job.standards[0].reading.name)
-        if slot.standard and slot.standard not in definitions:
-            definitions[slot.standard] = slot.standard.parameters(job.frequency, impedance, uncertainty)
-        defined = definitions.get(slot.standard)
-        if slot.port is None:
-            connections.append(Connection(slot, reading.two_port(uncertainty), TwoPort(*defined) if defined else None))
-        else:
-            assert defined
-            reflections.append(Reflection(slot, reading.ratio(slot.port, slot.port, uncertainty), defined[0]))
-    return Observations(job.frequency, reflections, connections)
+def _switch_terms(job: Job, observed: Observations, uncertainty: bool) -> SwitchTerms | None:
+    match job.switch_terms:
+        case Reading() as reading:
+            reading.require_grid(job.frequency, job.standards[0].reading.name)
+            return SwitchTerms(reading.ratio(2, 1, uncertainty), reading.ratio(1, 2, uncertainty))
+        case Job() as earlier:
+            return _from_calibration(earlier, job, observed.remarks, uncertainty)
+        case "reciprocal":
+            return from_reciprocal_devices(observed)
+        case "none":
+            return SwitchTerms(*np.zeros((2, len(job.frequency)), dtype=complex))
+    return None
 
 
-def _require_finite(frequency: Reals, arrays: Iterable[Array], complaint: str) -> None:
-    broken = np.asarray(~np.isfinite([value(x) for x in arrays]).all(axis=0))
-    if broken.any():
-        raise InputError(f"{complaint} {grid.bands(frequency, broken)}: the result there is not a finite number.")
+def require_switch_source(earlier: Job, frequency: Reals) -> Job:
+    """The earlier calibration as a source of switch terms at these frequencies."""
+    if earlier.method != "solt":
+        raise InputError(f"Switch terms can be derived from a solt calibration, not from {earlier.method}.")
+    band = (frequency[0], frequency[-1])
+    standards = tuple(replace(each, reading=each.reading.within(band)) for each in earlier.standards)
+    if difference := grid.difference(standards[0].reading.frequency, frequency):
+        raise InputError(f"The calibration for the switch terms has {difference}. It needs the same sweep.")
+    return replace(earlier, standards=standards, switch_terms=None, adjustments=())
+
+
+def _from_calibration(earlier: Job, job: Job, remarks: Remarks, uncertainty: bool) -> SwitchTerms:
+    solution = solve(require_switch_source(earlier, job.frequency), uncertainty)
+    assert isinstance(solution.model, TwelveTerm)
+    for text in solution.warnings:
+        remarks.warn(f"In the calibration for the switch terms: {text}")
+    return SwitchTerms.of(solution.model)

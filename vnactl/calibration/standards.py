@@ -13,10 +13,19 @@ from vnactl.uncertainty.evaluation import circular
 from vnactl.units import hertz
 
 from . import grid
-from .definitions import Coefficients, Table
+from .definitions import Coefficients, Kind, Table
 from .interpolation import too_coarse
 
 Sex = Literal["male", "female"]
+_IDEAL: Mapping[str, Kind] = {
+    "open": "open",
+    "short": "short",
+    "load": "load",
+    "sliding-load": "load",
+    "thru": "thru",
+    "line": "thru",
+    "attenuator": "thru",
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,8 @@ class Standard:
     sex: tuple[Sex, ...] = ()  # one for each port, or empty
     serial: str | None = None
     kit: str | None = None
+    length: float | None = None  # of a line or a thru
+    assumed: bool = False  # ideal, because nobody defined it
     flipped: bool = False  # a two-port whose own port 1 is on the analyser's port 2
 
     @property
@@ -60,7 +71,9 @@ class Standard:
                 f"{grid.describe(frequency)}. Definitions are never extrapolated: narrow the sweep, or the job's band."
             )
         if isinstance(self.definition, Coefficients):
-            return self.definition.evaluate(frequency, reference)
+            s = self.definition.evaluate(frequency, reference)
+            # A sliding load stands for the centre of its circle, whatever its element is.
+            return 0 * s if self.role == "sliding-load" else s
         known = self.definition.frequency
         coarse = np.any([too_coarse(known, column, frequency) for column in self.definition.columns()], axis=0)
         if coarse.any():
@@ -84,10 +97,12 @@ class Standard:
         ]
 
 
-def ideal(role: Literal["open", "short", "load", "thru"], port: int | None = None) -> Standard:
-    """A perfect standard. Nothing says that those on two ports are one object, so each port has its own."""
-    name = "flush thru" if role == "thru" else f"ideal {role} on port {port}"
-    return Standard(name, name, role, Coefficients(role))
+def ideal(role: str, which: str = "") -> Standard:
+    """A perfect standard; a line or an attenuator is then just matched. `which` tells it from others."""
+    if role not in _IDEAL:
+        raise InputError(f"A standard with the role {role} needs a definition.")
+    name = "flush thru" if role == "thru" else f"ideal {role.replace('-', ' ')} {which}".strip()
+    return Standard(name, name, role, Coefficients(_IDEAL[role]), assumed=True)
 
 
 @dataclass(frozen=True)

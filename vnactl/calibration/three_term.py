@@ -1,8 +1,14 @@
 """The 3-term error model of one port (Hall, Calibration uncertainty for a 3-sampler vector network analyser)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
-from vnactl.uncertainty import Array
+import numpy as np
+
+from vnactl.uncertainty import Array, Complexes, value
+
+from .twoport import TwoPort
 
 
 @dataclass(frozen=True)
@@ -19,3 +25,19 @@ class OnePortTerms:
     def embed(self, reflection: Array) -> Array:
         """What the analyser reads of a given reflection: Hall's (29)."""
         return self.directivity + self.reflection_tracking * reflection / (1 - self.source_match * reflection)
+
+    def reversed(self) -> OnePortTerms:
+        """The error box as seen from the device."""
+        return OnePortTerms(self.source_match, self.directivity, self.reflection_tracking)
+
+    def through(self, fixture: TwoPort) -> OnePortTerms:
+        """The terms at the far end of a fixture whose port 1 is on this port."""
+        bounce = 1 - self.source_match * fixture.s11
+        tracking = self.reflection_tracking * fixture.s21 * fixture.s12 / bounce**2
+        return OnePortTerms(self.embed(fixture.s11), fixture.flipped().terminated(self.source_match), tracking)
+
+    def plain(self) -> OnePortTerms:
+        return OnePortTerms(value(self.directivity), value(self.source_match), value(self.reflection_tracking))
+
+    def no_leakage(self) -> Complexes:
+        return np.zeros(len(value(self.directivity)), dtype=complex)

@@ -1,5 +1,7 @@
 """The 12-term error model (Hall, Calibration uncertainty for a 3-sampler vector network analyser)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from vnactl.uncertainty import Array
@@ -17,11 +19,11 @@ class PathTerms:
     transmission_tracking: Array
     isolation: Array
 
-    def embed(self, device: TwoPort) -> tuple[Array, Array]:
-        """The raw reflection and transmission."""
-        reflection = device.terminated(self.load_match)
-        mismatch = (1 - self.source.source_match * reflection) * (1 - self.load_match * device.s22)
-        return self.source.embed(reflection), self.isolation + self.transmission_tracking * device.s21 / mismatch
+    def through(self, near: TwoPort, far: TwoPort) -> PathTerms:
+        """The terms beyond a fixture on each port. Port 1 of each fixture faces the analyser."""
+        bounces = (1 - self.source.source_match * near.s11) * (1 - self.load_match * far.s11)
+        tracking = self.transmission_tracking * near.s21 * far.s12 / bounces
+        return PathTerms(self.source.through(near), far.flipped().terminated(self.load_match), tracking, self.isolation)
 
     def waves(self, reflection: Array, transmission: Array) -> tuple[Array, Array, Array, Array]:
         """The waves at the device from the raw ratios: incident and outgoing at the driven port, then at the other."""
@@ -50,7 +52,5 @@ class TwelveTerm:
             s22=(b2r * a1f - b2f * a1r) * scale,
         )
 
-    def embed(self, device: TwoPort) -> TwoPort:
-        s11, s21 = self.forward.embed(device)
-        s22, s12 = self.reverse.embed(device.flipped())
-        return TwoPort(s11, s21, s12, s22)
+    def through(self, first: TwoPort, second: TwoPort) -> TwelveTerm:
+        return TwelveTerm(self.forward.through(first, second), self.reverse.through(second, first))

@@ -35,12 +35,12 @@ def demo(
         solution = guided.calibrate(procedure, bench.load_kit(), station, operator, calibration, restart=True)
         print(f"Wrote {calibration}. Measuring a 10 dB attenuator.\n")
         station.robot.connect(device)
-        found = measurement.measure(solution, station, operator, bench.sweeps)
+        found = measurement.Meter(solution, station, operator, bench.sweeps).device()
         truth = station.robot.truth()
 
     print("Distance from the simulator's hidden truth, beside the stated uncertainty:")
     rows = [("", "raw error", "corrected error", "stated 95 % radius", "truth within 95 % region")]
-    for name, line in agreement(found.result, found.raw, truth).items():
+    for name, line in agreement(found.result, found.raw[""], truth).items():
         inside = f"at {line.inside} of {len(truth)} points"
         rows.append((name, f"{line.raw_error:.5f}", f"{line.error:.5f}", f"{line.radius:.5f}", inside))
     print_table(rows)

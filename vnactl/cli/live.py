@@ -18,27 +18,31 @@ def calibrate(
     kit: Annotated[
         str | None, Option("--kit", metavar="KIT", help="A kit file or name, in place of the bench's.")
     ] = None,
-    unattended: Annotated[bool, Option("--unattended", help="Let the simulator make the connections.")] = False,
+    unattended: options.Unattended = False,
     resume: Annotated[bool, Option("--resume", help="Go on with an unfinished calibration.")] = False,
     restart: Annotated[bool, Option("--restart", help="Discard an unfinished calibration.")] = False,
+    switch_terms: Annotated[
+        Path | None,
+        Option("--switch-terms", metavar="SOLT.vcal", help="Derive the switch terms from this calibration."),
+    ] = None,
 ) -> None:
     """Calibrate a bench, guided step by step."""
     from vnactl.engine import guided
     from vnactl.engine.station import open_station
     from vnactl.files.bench import load_bench
     from vnactl.files.procedure import load_procedure
-    from vnactl.files.vcal import require_vcal_name
+    from vnactl.files.vcal import read_vcal, require_vcal_name
 
-    from .terminal import TerminalOperator, WatchedRobot
+    from .terminal import operator_for
 
     require_vcal_name(output)
     steps, described = load_procedure(procedure), load_bench(bench)
-    standards = described.load_kit(kit)
+    standards, earlier = described.load_kit(kit), read_vcal(switch_terms) if switch_terms else None
     with open_station(described, warn) as station:
-        if unattended and not station.robot:
-            raise InputError("--unattended needs a simulated bench: on this one, nobody would change the standards.")
-        operator = WatchedRobot(station.robot) if unattended and station.robot else TerminalOperator(station.robot)
-        solution = guided.calibrate(steps, standards, station, operator, output, resume=resume, restart=restart)
+        operator = operator_for(station.robot, unattended)
+        solution = guided.calibrate(
+            steps, standards, station, operator, output, resume=resume, restart=restart, switch_terms=earlier
+        )
     print_calibration(solution, output)
 
 
@@ -48,6 +52,10 @@ def measure(
     output: options.ResultOut,
     report: options.Report = None,
     port: options.Port = None,
+    reverse: Annotated[bool, Option("--reversed", help="With one path: measure the device turned round too.")] = False,
+    termination: Annotated[
+        str | None, Option("--termination", metavar="NAME", help="The kit's load for a multiport's idle ports.")
+    ] = None,
     sweeps: Annotated[
         int | None, Option("--sweeps", min=1, max=1000, metavar="N", help="How many, in place of the bench's number.")
     ] = None,
@@ -57,10 +65,15 @@ def measure(
     device: Annotated[
         str | None, Option("--device", metavar="DEVICE", help="What a simulated bench connects: a name or a file.")
     ] = None,
+    unattended: options.Unattended = False,
 ) -> None:
-    """Measure the device that is connected, with the calibration's own sweep settings."""
+    """Measure the device that is connected, with the calibration's own sweep settings.
+
+    For OUT.s3p or OUT.s4p, you are guided through the device's pairs of ports.
+    """
     from vnactl.calibration import solution as core
-    from vnactl.engine import measurement
+    from vnactl.calibration.selection import choose_standard, copies
+    from vnactl.engine.measurement import Meter
     from vnactl.engine.station import open_station
     from vnactl.files.atomic import write_files
     from vnactl.files.bench import load_bench
@@ -69,20 +82,34 @@ def measure(
     from vnactl.report.facts import device_facts
     from vnactl.report.outputs import check_destinations, result_files
 
-    from .terminal import TerminalOperator
+    from .terminal import operator_for
 
     solution, described = core.solve(read_vcal(calibration)), load_bench(bench)
-    check_destinations(1 if port else len(solution.ports), output, report)
+    count = 1 if port else {".s3p": 3, ".s4p": 4}.get(output.suffix.lower(), len(solution.ports))
+    check_destinations(count, output, report)
+    loads = copies(choose_standard(described.load_kit(), "load", 1, termination, {}), count) if count > 2 else {}
     folder = Path() if device else described.folder
-    device = device or (described.simulator.device if described.simulator else None)
+    device, sweeps = device or (described.simulator.device if described.simulator else None), sweeps or described.sweeps
     with open_station(described, warn) as station:
-        if device and not station.robot:
-            raise InputError("--device is for simulated benches. On this one, connect the device by hand.")
-        if device and station.robot:
-            station.robot.connect_device(device, solution.frequency, port or solution.ports[0], folder)
-        found = measurement.measure(solution, station, TerminalOperator(None), sweeps or described.sweeps, port)
-    described_device = device_facts(device or output.stem, len(found.raw.sweeps), found.setup)
-    files = result_files(solution, found.result, described_device, output, report)
-    files |= format_sweeps(found.raw, raw, output.stem) if raw else {}
+        robot, asks = station.robot, reverse or bool(loads)
+        if (device and not robot) or (robot and asks and not device):
+            raise InputError(
+                "A simulated bench needs --device for this." if robot else "--device is for simulated benches."
+            )
+        if device and robot:
+            if (found_ports := robot.take_device(device, solution.frequency, folder)) != count and max(
+                found_ports, count
+            ) > 2:
+                raise InputError(f'The device "{device}" is a {found_ports}-port, so the output is a .s{found_ports}p.')
+            robot.take_terminations(loads.values())
+            if not loads:
+                robot.connect_device(port or solution.ports[0])
+        meter = Meter(solution, station, operator_for(robot, unattended and asks), sweeps)
+        found = meter.multiport(loads) if loads else meter.device(port, reverse)
+    files = result_files(
+        solution, found.result, device_facts(device or output.stem, sweeps, found.setup), output, report
+    )
+    for way, reading in found.raw.items() if raw else ():
+        files |= format_sweeps(reading, raw or Path(), "-".join(filter(None, (output.stem, way))))
     write_files(files)
     print_result(found.result, files)

@@ -13,7 +13,17 @@ from vnactl.version import VERSION
 from . import demo, live, offline, sim
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (demo.demo, live.calibrate, live.measure, offline.solve, offline.correct, offline.show, sim.sim):
+for command in (
+    demo.demo,
+    live.calibrate,
+    live.measure,
+    offline.solve,
+    offline.correct,
+    offline.adapter,
+    offline.show,
+    offline.export,
+    sim.sim,
+):
     app.command()(command)
 app.command("list")(offline.list_bundled)
 
@@ -42,7 +52,7 @@ def main() -> None:
             stream.reconfigure(errors="replace", line_buffering=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the instrument is put back then, too
     try:
-        app(prog_name="vnactl")
+        app(offline.with_every_reversed_file(sys.argv[1:]), prog_name="vnactl")
     except VnactlError as error:
         print(error if isinstance(error, Stopped) else f"Error: {error}", file=sys.stderr)
         sys.exit(error.exit_status)

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from vnactl.errors import InputError
 
 from . import options
-from .summary import print_calibration, print_result, print_table, warn
+from .summary import print_calibration, print_list, print_result, print_table, warn
+
+if TYPE_CHECKING:
+    from vnactl.calibration.corrected import Corrected
+    from vnactl.calibration.solution import Solution
 
 
 def _protect(inputs: Iterable[Path], output: Path) -> None:
@@ -39,29 +43,110 @@ def solve(
     print_calibration(solution, output)
 
 
+def with_every_reversed_file(words: list[str]) -> list[str]:
+    """A shell expands "--reversed back_*.s2p" to many words, and all but one would count as forward sweeps."""
+    if words[:1] != ["correct"] or "--reversed" not in words[3:]:
+        return words
+    marked: list[str] = []
+    for word in words:
+        if marked[-2:-1] == ["--reversed"] and not word.startswith("-"):
+            marked.append("--reversed")
+        marked.append(word)
+    return marked
+
+
 def correct(
     calibration: options.Calibration,
-    raw: Annotated[list[str], Argument(metavar="RAW...", help="Raw sweeps of one device: files or globs.")],
+    raw: Annotated[
+        list[str],
+        Argument(metavar="RAW...", help="Raw sweeps of one device: files or globs. Or a multiport's YAML file."),
+    ],
     output: options.ResultOut,
+    reverse: Annotated[
+        list[str] | None,
+        Option("--reversed", metavar="RAW", help="With one path: the sweeps of the device turned round."),
+    ] = None,
     report: options.Report = None,
     port: options.Port = None,
 ) -> None:
     """Correct recorded raw sweeps of a device."""
+    from vnactl.calibration import correction
     from vnactl.calibration import solution as core
-    from vnactl.files.atomic import write_files
-    from vnactl.files.readings import find_files, read_reading
+    from vnactl.files.multiport import correct_multiport
+    from vnactl.files.readings import find_files, name_of, read_reading
     from vnactl.files.vcal import read_vcal
     from vnactl.report.facts import device_facts
+
+    solution, paths, turned = core.solve(read_vcal(calibration)), find_files(raw), find_files(reverse or [])
+    _protect(paths + turned, output)
+    if paths[0].suffix.lower() in (".yaml", ".yml"):
+        if len(paths) > 1 or turned or port:
+            raise InputError("A multiport's YAML file names all of its readings, so give nothing beside it.")
+        _write(solution, correct_multiport(solution, paths[0]), device_facts(paths[0].name), output, report)
+        return
+    forward, *back = (read_reading(name_of(each), each, solution.job.band) for each in (paths, turned) if each)
+    result = correction.correct(solution, forward, port, next(iter(back), None))
+    _write(solution, result, device_facts(forward.name, len(paths)), output, report)
+
+
+def adapter(
+    near: Annotated[Path, Argument(metavar="NEAR.vcal", help="The calibration at the test port.")],
+    far: Annotated[Path, Argument(metavar="FAR.vcal", help="The calibration at the adapter's far end.")],
+    output: options.ResultOut,
+    report: options.Report = None,
+    port: Annotated[
+        int | None, Option("--port", min=1, max=2, metavar="N", help="Which, of two-port calibrations.")
+    ] = None,
+    delay: Annotated[str | None, Option("--delay", metavar="TIME", help="A rough delay, such as 80ps.")] = None,
+) -> None:
+    """Find the S-parameters of an adapter or a probe from one-port calibrations at its two ends."""
+    from vnactl import units
+    from vnactl.calibration import solution as core
+    from vnactl.calibration.adapter import find_adapter
+    from vnactl.files.vcal import read_vcal
+    from vnactl.report.facts import device_facts
+
+    try:
+        seconds = units.parse(delay, units.SECONDS, bare=None) if delay else None
+    except ValueError as error:
+        raise InputError(f"--delay: {error}.") from None
+    inner, outer = (core.solve(read_vcal(path)) for path in (near, far))
+    device = device_facts(f"The adapter between {near.name} and {far.name}")
+    _write(outer, find_adapter(inner, outer, port, seconds), device, output, report)
+
+
+def _write(
+    solution: "Solution", result: "Corrected", device: dict[str, str], output: Path, report: Path | None
+) -> None:
+    from vnactl.files.atomic import write_files
     from vnactl.report.outputs import result_files
 
-    solution = core.solve(read_vcal(calibration))
-    paths = find_files(raw)
-    _protect(paths, output)
-    name = paths[0].name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
-    result = solution.correct(read_reading(name, paths, solution.job.band), port)
-    files = result_files(solution, result, device_facts(name, len(paths), None), output, report)
+    files = result_files(solution, result, device, output, report)
     write_files(files)
     print_result(result, files)
+
+
+def export(
+    calibration: options.Calibration,
+    output: Annotated[Path, Option("--output", "-o", metavar="OUT.csv", help="The table to write.")],
+) -> None:
+    """Write the error terms, the switch terms and the solved standards and lines, with their uncertainties."""
+    from vnactl.calibration import solution as core
+    from vnactl.calibration.omissions import not_stated
+    from vnactl.files.atomic import write_files
+    from vnactl.files.quantities import format_quantities
+    from vnactl.files.vcal import read_vcal
+
+    if output.suffix.lower() != ".csv":
+        raise InputError(f"The table's file name must end in .csv: {output}.")
+    solution = core.solve(read_vcal(calibration))
+    if not (quantities := solution.quantities()):
+        raise InputError(f"This calibration ({solution.method.title}) has no terms to export.")
+    write_files({output: format_quantities(solution.frequency, quantities)})
+    for text in solution.warnings:
+        warn(text)
+    print(f"Wrote {output}: {', '.join(quantities)}.")
+    print_list("Not stated, and so left out of the uncertainty:", not_stated(solution))
 
 
 def show(calibration: options.Calibration) -> None:
@@ -75,6 +160,8 @@ def show(calibration: options.Calibration) -> None:
     print()
     rows = facts.standard_rows(solution)
     print_table([rows[0].keys(), *(row.values() for row in rows)])
+    for text in solution.remarks.checks:
+        print(f"Check: {text}")
     for text in (*solution.warnings, *facts.caveats(solution)):
         warn(text)
 

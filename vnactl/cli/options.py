@@ -14,3 +14,4 @@ Report = Annotated[Path | None, Option("--report", metavar="OUT.html", help="Als
 Bench = Annotated[str, Option("--bench", metavar="BENCH", help="A bench file, or a bundled name.")]
 Port = Annotated[int | None, Option("--port", min=1, max=2, metavar="N", help="The device is a one-port on this port.")]
 Seed = Annotated[int, Option("--seed", min=0, metavar="N", help="Fixes the simulated hardware, standards and noise.")]
+Unattended = Annotated[bool, Option("--unattended", help="Let the simulator make the connections.")]

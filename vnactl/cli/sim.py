@@ -21,6 +21,9 @@ def sim(
         str, Option("--device", metavar="DEVICE", help="What is connected at first: a name or a Touchstone file.")
     ] = "attenuator",
     realtime: Annotated[bool, Option("--realtime", help="Let sweeps take as long as on an instrument.")] = False,
+    leakage: Annotated[
+        float | None, Option("--leakage", max=-6, metavar="DB", help="Leakage between the test ports, such as -20.")
+    ] = None,
 ) -> None:
     """Serve a simulated analyser. The first line printed is its VISA resource."""
     import simulated_instrument as simulator
@@ -29,11 +32,13 @@ def sim(
 
     if model.lower() not in simulator.MODELS:
         raise InputError(f'There is no model "{model}". {suggestion(model, simulator.MODELS)}')
-    bench = simulator.Bench(seed, realtime)
+    bench = simulator.Bench(seed, realtime, leakage)
     for standard in load_kit(kit).standards.values():
         bench.define(standard.name, description(standard))
     if device not in bench.things:
         bench.define(device, description(device_from_file(device, bench.things)))
+    if bench.ports(device) > 2:
+        raise InputError(f'"{device}" has more than two ports. Measure it with vnactl measure --device.')
     bench.connect(device)
     try:
         server = simulator.Server(model.lower(), bench, port)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,16 +28,24 @@ def print_calibration(solution: Solution, path: Path) -> None:
 
     for text in solution.warnings:
         warn(text)
-    print(f"Wrote {path}: {solution.title}, {grid.describe(solution.frequency)}.")
+    for text in solution.remarks.checks:
+        print(f"Check: {text}")
+    print(f"Wrote {path}: {solution.method.title}, {grid.describe(solution.frequency)}.")
 
 
 def print_result(result: Corrected, files: Mapping[Path, bytes]) -> None:
     for text in result.warnings:
         warn(text)
     print(f"Wrote {', '.join(map(str, files))}.")
+    print_list("Not corrected, and not in the uncertainty:", result.shortcomings)
     if result.has_uncertainty:
-        print("Not stated, and so left out of the uncertainty:")
+        print_list("Not stated, and so left out of the uncertainty:", result.not_stated)
     else:
-        print("The uncertainty is not stated, so the covariance is written as NaN. Nothing was stated for:")
-    for text in result.not_stated:
-        print(f"  - {text}")
+        print_list(
+            "The uncertainty is not stated, so the covariance is NaN. Nothing was stated for:", result.not_stated
+        )
+
+
+def print_list(heading: str, items: Sequence[str]) -> None:
+    if items:
+        print(heading, *(f"  - {text}" for text in items), sep="\n")

@@ -12,9 +12,9 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from vnactl.engine.operator import Choice, Prompt, RobotOperator
-from vnactl.engine.plan import Item, Step
+from vnactl.engine.operator import Choice, Operator, Prompt, RobotOperator
 from vnactl.engine.robot import Robot
+from vnactl.engine.step import Item, Step
 from vnactl.errors import InputError
 from vnactl.report.facts import connector
 
@@ -35,6 +35,14 @@ _SIMULATED = (
 class WatchedRobot(RobotOperator):
     def tell(self, news: str) -> None:
         print(news)
+
+
+def operator_for(robot: Robot | None, unattended: bool) -> Operator:
+    if not unattended:
+        return TerminalOperator(robot)
+    if not robot:
+        raise InputError("--unattended needs a simulated bench: on this one, nobody would make the connections.")
+    return WatchedRobot(robot)
 
 
 class TerminalOperator:
@@ -92,7 +100,7 @@ class TerminalOperator:
 
     def _present(self, prompt: Prompt) -> None:
         out = self._console
-        if self._robot and not self._introduced:
+        if self._robot and not self._introduced and prompt.step and prompt.step.items:
             out.print(_SIMULATED, style="dim")
         self._introduced = True
         out.print()
@@ -104,6 +112,8 @@ class TerminalOperator:
         out.print(f"Step {prompt.number} of {prompt.total}. Connect:", style="bold")
         for item in prompt.step.items:
             out.print(_instruction(item))
+        for port, own in enumerate(prompt.step.device_ports or (), 1):
+            out.print(Text.assemble(f"  port {port}:  ", (f"the device's port {own}", "bold green")))
         for note in prompt.step.notes:
             out.print(f"  {note}")
 
@@ -140,12 +150,15 @@ class TerminalOperator:
 
 
 def _instruction(item: Item) -> Text:
-    standard = item.standard
-    details = [connector(standard), standard.serial and f"serial {standard.serial}"]
-    if standard.flipped:
-        details.append("its port 1 on the analyser's port 2")
-    if standard.name == "flush thru":
-        details.append("join the two ports directly")
+    details = []
+    if standard := item.standard:
+        details = [connector(standard), standard.serial and f"serial {standard.serial}"]
+        if standard.flipped:
+            details.append("its port 1 on the analyser's port 2")
+        if standard.role == "thru" and standard.assumed:
+            details.append("join the two ports directly")
+    if item.role == "sliding-load" and item.position != 1:
+        details = ["leave it connected, and move its element"]
     place = "port 1 to port 2" if item.port is None else f"port {item.port}"
     extra = ", ".join(filter(None, details))
-    return Text.assemble(f"  {place}:  ", (standard.name, "bold green"), f"  ({extra})" if extra else "")
+    return Text.assemble(f"  {place}:  ", (item.name, "bold green"), f"  ({extra})" if extra else "")

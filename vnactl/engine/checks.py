@@ -10,17 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vnactl.calibration.job import Slot
+from vnactl.calibration.job import TRANSMITTING, Slot
 from vnactl.calibration.reading import Reading
 from vnactl.uncertainty import Complexes, Reals, value
 
 from .history import LastCalibration
-from .plan import Step
+from .step import Step
 
 _UNSTABLE = 0.01  # scatter between sweeps, over a full reflection
 _SAME = 0.05  # the distance of two readings, over what their definitions would give
 _MISFIT, _FIT = 0.25, 0.15  # distances between reflection coefficients
 _REFLECTIVE, _MATCHED = 0.6, 0.3
+_JOINED = 0.4  # a transmission that is more than the leakage between wafer probes
 _BARE = 1.0  # the reflection of a port with nothing on it
 
 
@@ -45,7 +46,7 @@ class Checker:
         self._plan = plan
         self._history = history
         slots = [slot for step in plan for slot in step.slots]
-        self._defined = {slot: slot.standard.nominal(frequency, impedance) for slot in slots if slot.standard}
+        self._defined = {slot: slot.nominal(frequency, impedance) for slot in slots if slot.standard}
 
     def findings(self, index: int, reading: Reading, accepted: Mapping[int, Reading]) -> tuple[str, ...]:
         """What is wrong with the reading of a step, judged against the readings of the other steps."""
@@ -55,7 +56,8 @@ class Checker:
         scale = {port: _tracking([*seen[port], *filter(None, [mine[port]])]) for port in (1, 2)}
         found = []
         if reading.ports == 2:
-            found.append(self._transmission(self._plan[index], reading, np.sqrt(scale[1] * scale[2])))
+            known = [scale[port] for port in (1, 2) if len(scale[port]) > 1]
+            found.append(self._transmission(index, reading, others, np.sqrt(known[0] * known[-1]) if known else None))
         if not any(found):
             for port, this in mine.items():
                 i = reading.index(port)
@@ -74,18 +76,30 @@ class Checker:
                     i = reading.index(port)
                     yield _Seen(index + 1, _name(slot), reading.mean[:, i, i], self._defined[slot][:, 0, 0])
 
-    def _transmission(self, step: Step, reading: Reading, scale: Reals) -> str | None:
-        forward, reverse = reading.mean[:, 1, 0], reading.mean[:, 0, 1]
-        through = _typical(np.sqrt(np.abs(forward * reverse)) / scale)
-        thru = next((slot for slot in step.slots if slot.role == "thru"), None)
-        if thru is None:
-            return "The two ports are connected to each other. Is the thru still on?" if through > 0.2 else None
-        shortfall = through / _typical(self._defined[thru][:, 1, 0])
-        if shortfall < 0.03:
-            return "The thru does not transmit. Connect it between the two ports, and check the cables."
-        if shortfall < 0.5:
-            return f"The thru transmits {-20 * np.log10(shortfall):.0f} dB less than it should. Is it the right one?"
-        return _unstable("The thru", reading.sweeps.reshape(len(reading.sweeps), -1), np.repeat(scale, 4))
+    def _transmission(
+        self, index: int, reading: Reading, others: Mapping[int, Reading], scale: Reals | None
+    ) -> str | None:
+        forward, reverse = np.abs(reading.mean[:, 1, 0]), np.abs(reading.mean[:, 0, 1])
+        size = np.sqrt(forward * reverse) if reverse.any() else forward
+        through = _typical(size if scale is None else size / scale)
+        slot = next((slot for slot in self._plan[index].slots if slot.role in TRANSMITTING), None)
+        if slot is None:
+            return "The two ports are connected to each other. Is the thru still on?" if through > _JOINED else None
+        name = slot.label
+        # Without a definition or a scale, only the lack of any transmission can be told.
+        sure = slot in self._defined and scale is not None
+        shortfall = through / (_typical(self._defined[slot][:, 1, 0]) if slot in self._defined else 1)
+        if shortfall < (0.03 if sure else 0.002):
+            return f"The {name} does not transmit. Connect it between the two ports, and check the cables."
+        for number, other in others.items():
+            if np.quantile(np.abs(reading.mean - other.mean).max(axis=(1, 2)) / size, 0.9) < _UNSTABLE:
+                before = self._plan[number].summary
+                return f"This reads the same as the {before} did at step {number + 1}. Is that still connected?"
+        if sure and not 0.5 < shortfall < 2:
+            wrong = f"{abs(20 * np.log10(shortfall)):.0f} dB {'less' if shortfall < 1 else 'more'}"
+            return f"The {name} transmits {wrong} than it should. Is it the right one?"
+        full = np.maximum(size, _typical(size)) if scale is None else scale
+        return _unstable(f"The {name}", reading.sweeps.reshape(len(reading.sweeps), -1), np.repeat(full, 4))
 
     def _misplaced(self, port: int, this: _Seen, others: list[_Seen]) -> str | None:
         if last := self._history.get(port):

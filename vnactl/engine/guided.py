@@ -4,8 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from vnactl.calibration import grid
-from vnactl.calibration.job import Job, Measured, Setup, reference_impedance
+from vnactl.calibration.job import TRANSMITTING, Job, Measured, Setup, reference_impedance
+from vnactl.calibration.methods import method_named
 from vnactl.calibration.solution import Solution, solve
 from vnactl.calibration.standards import Kit
 from vnactl.errors import InputError, Stopped, VnactlError
@@ -20,8 +23,10 @@ from vnactl.units import hertz
 from . import history
 from .checks import Checker
 from .operator import Choice, Operator, Prompt
-from .plan import Step, make_plan
-from .station import SWITCH_TERMS, Station, now, ratios_for
+from .plan import make_plan
+from .requirements import derived_switch_terms, ratios_to_read
+from .station import SWITCH_TERMS, Station, now
+from .step import Step
 
 
 def calibrate(
@@ -33,11 +38,12 @@ def calibrate(
     *,
     resume: bool = False,
     restart: bool = False,
+    switch_terms: Job | None = None,
 ) -> Solution:
     """Runs the procedure and writes the calibration. Until then, a journal beside `output` holds what was accepted."""
     require_writable(output)
     earlier = _earlier_journal(output, resume, restart)
-    run = _Run(procedure, kit, station, operator, journal_path(output), earlier)
+    run = _Run(procedure, kit, station, operator, journal_path(output), earlier, switch_terms)
     try:
         solution = run.until_accepted()
         write_vcal(output, solution.job)
@@ -75,16 +81,22 @@ class _Doubted:
 
 class _Run:
     def __init__(
-        self, procedure: Procedure, kit: Kit, station: Station, operator: Operator, path: Path, earlier: Journal | None
+        self,
+        procedure: Procedure,
+        kit: Kit,
+        station: Station,
+        operator: Operator,
+        path: Path,
+        earlier: Journal | None,
+        switch_terms: Job | None,
     ) -> None:
         self._method, self._station, self._operator, self._path = procedure.method, station, operator, path
-        bench = station.bench
-        self._plan = plan = make_plan(procedure, kit, bench.connectors())
-        ports = sorted(
-            {port for step in plan for item in step.items for port in ([item.port] if item.port else (1, 2))}
-        )
-        self._ratios = ratios_for(ports)
-        station.require(self._ratios)
+        bench, method = station.bench, method_named(procedure.method)
+        wanted = np.linspace(bench.sweep.start, bench.sweep.stop, bench.sweep.points)
+        self._plan = plan = make_plan(procedure, kit, bench.connectors(), wanted)
+        slots = [slot for step in plan for slot in step.slots]
+        ports = sorted({port for slot in slots for port in ([slot.port] if slot.port else (1, 2))})
+        self._ratios = ratios_to_read(method, ports, station.analyzer, reverse_wanted=procedure.method != "one-path")
         if 16 * len(ports) ** 2 * bench.sweep.points * bench.sweeps * (len(plan) + 1.1) > MAX_DATA_BYTES:
             raise InputError(
                 f"The readings would pass the limit of {MAX_DATA_BYTES >> 20} MiB. Use fewer points or sweeps."
@@ -92,7 +104,8 @@ class _Run:
 
         stimulus = station.configure(bench.sweep.settings())
         setup = replace(station.setup(), procedure=procedure.name, kit=kit.title)
-        impedance = reference_impedance([slot for step in plan for slot in step.slots])
+        self._derived = derived_switch_terms(method, slots, station.analyzer, setup, stimulus.frequency, switch_terms)
+        impedance = reference_impedance(slots)
         last = {port: history.recall(setup, port, stimulus.frequency) for port in ports}
         self._checker = Checker(plan, stimulus.frequency, impedance, last)
         if earlier:
@@ -100,7 +113,7 @@ class _Run:
         self._journal = earlier or Journal(setup)
         write_journal(path, self._journal)
         if station.robot:
-            for standard in (*kit.standards.values(), *(item.standard for step in plan for item in step.items)):
+            for standard in kit.standards.values():
                 station.robot.lay_out(standard)
 
         operator.tell(f"{procedure.title}, on {setup.instrument}\nKit: {kit.title}")
@@ -167,7 +180,8 @@ class _Run:
     def _measure(self, index: int) -> _Doubted:
         step, station = self._plan[index], self._station
         ratios = list(self._ratios)
-        if any(slot.role == "thru" for slot in step.slots):
+        # Switch terms are read with the last step, where something that transmits is connected.
+        if index == len(self._plan) - 1 and len(ratios) == 4 and step.slots[0].role in TRANSMITTING:
             ratios += [ratio for ratio in SWITCH_TERMS if ratio in station.analyzer.ratios]
         reading, switch_terms = station.read(step.summary, ratios, station.bench.sweeps, self._operator)
         others = {i: entry.reading for i, entry in self._accepted().items()}
@@ -191,7 +205,7 @@ class _Run:
         job = Job(
             self._method,
             tuple(Measured(slot, readings[i]) for i, step in enumerate(self._plan) for slot in step.slots),
-            switch_terms=next((entry.switch_terms for entry in entries.values() if entry.switch_terms), None),
+            switch_terms=self._derived or entries[len(entries) - 1].switch_terms,
             setup=self._journal.setup,
             warnings=tuple(doubts),
         )
@@ -199,7 +213,7 @@ class _Run:
             solution = solve(job)
         except InputError as error:
             return None, (*doubts, str(error))
-        return solution, solution.warnings
+        return solution, solution.doubts
 
 
 def _require_same(journal: Journal, setup: Setup, frequency: Reals, plan: Sequence[Step]) -> None:

@@ -13,6 +13,7 @@ from vnactl.calibration.interpolation import interpolate, too_coarse
 from vnactl.calibration.job import Setup
 from vnactl.calibration.solution import Solution, solve
 from vnactl.calibration.three_term import OnePortTerms
+from vnactl.calibration.twelve_term import PathTerms, TwelveTerm
 from vnactl.errors import InputError
 from vnactl.files.vcal import read_vcal, write_vcal
 from vnactl.uncertainty import Reals, value
@@ -34,8 +35,10 @@ def _path(setup: Setup, port: int) -> Path:
 
 
 def remember(solution: Solution) -> None:
-    for port in solution.ports:
-        write_vcal(_path(solution.job.setup, port), solution.job)
+    """Keeps the calibration for each port that it has one-port terms of."""
+    if isinstance(solution.model, OnePortTerms | PathTerms | TwelveTerm):
+        for port in (1,) if isinstance(solution.model, PathTerms) else solution.ports:
+            write_vcal(_path(solution.job.setup, port), solution.job)
 
 
 def recall(setup: Setup, port: int, frequency: Reals) -> LastCalibration | None:

@@ -1,61 +1,110 @@
 """Measuring a device with the sweep that a calibration was made with."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
 from vnactl.calibration import grid
 from vnactl.calibration.corrected import Corrected
+from vnactl.calibration.correction import correct
 from vnactl.calibration.job import Setup
+from vnactl.calibration.multiport import assemble, defined_termination
+from vnactl.calibration.normalisation import Normalisation
 from vnactl.calibration.reading import Reading
 from vnactl.calibration.solution import Solution
-from vnactl.errors import InputError
+from vnactl.calibration.standards import Standard
+from vnactl.calibration.twelve_term import PathTerms
+from vnactl.errors import InputError, Stopped
 from vnactl.instrument import Sweep
-from vnactl.units import hertz
+from vnactl.units import hertz, listing
 
-from .operator import Operator
-from .station import Station, ratios_for
+from .operator import Choice, Operator, Prompt
+from .requirements import ratios_to_read
+from .station import Station
+from .step import Step
 
 
 @dataclass(frozen=True)
 class Measurement:
-    raw: Reading
+    raw: Mapping[str, Reading]  # by how the device was connected; "" for the only or the first way
     result: Corrected
     setup: Setup
 
 
-def measure(
-    solution: Solution, station: Station, operator: Operator, sweeps: int, port: int | None = None
-) -> Measurement:
-    """Sweeps what is connected, and corrects it. With `port`, the device is a one-port on that port."""
-    if port is not None:
-        solution.port_terms(port)
-    ratios = ratios_for(solution.ports if port is None else [port])
-    station.require(ratios)
-    then, frequency, bench = solution.job.setup, solution.frequency, station.bench
-    identity = station.analyzer.identity
-    if then.model and (then.model, then.serial) != (identity.model, identity.serial):
-        here = Setup(maker=identity.maker, model=identity.model, serial=identity.serial).instrument
-        raise InputError(f"The calibration is for another instrument: {then.instrument}. This is {here}.")
-    if grid.difference(frequency, np.linspace(frequency[0], frequency[-1], len(frequency))):
-        raise InputError(
-            "The calibration's frequencies are not evenly spaced, and the drivers take linear sweeps only."
-        )
+class Meter:
+    """An instrument that is set up as a calibration wants it."""
 
-    power = bench.sweep.power if then.power is None else then.power
-    if_bandwidth = then.if_bandwidth or bench.sweep.if_bandwidth
-    stimulus = station.configure(Sweep(frequency[0], frequency[-1], len(frequency), if_bandwidth, power))
-    if then.if_bandwidth not in (None, stimulus.if_bandwidth):
-        found = hertz(stimulus.if_bandwidth)
-        raise InputError(
-            f"The instrument set an IF bandwidth of {found}, and the calibration has {hertz(if_bandwidth)}."
-        )
+    def __init__(self, solution: Solution, station: Station, operator: Operator, sweeps: int) -> None:
+        self._solution, self._station, self._operator, self._sweeps = solution, station, operator, sweeps
+        if solution.model is None or solution.method.powers:
+            raise InputError(f"This calibration ({solution.method.title}) cannot correct an analyser's sweeps.")
+        then, frequency, bench = solution.job.setup, solution.frequency, station.bench
+        identity = station.analyzer.identity
+        if then.model and (then.model, then.serial) != (identity.model, identity.serial):
+            here = Setup(maker=identity.maker, model=identity.model, serial=identity.serial).instrument
+            raise InputError(f"The calibration is for another instrument: {then.instrument}. This is {here}.")
+        if grid.difference(frequency, np.linspace(frequency[0], frequency[-1], len(frequency))):
+            raise InputError("The calibration's frequencies are not evenly spaced, and the drivers sweep linearly.")
 
-    raw, _ = station.read("the device", ratios, sweeps, operator)
-    result = solution.correct(raw, port)
-    doubts = []
-    if not then.model:
-        doubts.append("The calibration was solved from files, so its instrument and power could not be checked.")
-    elif then.bench != bench.name:
-        doubts.append(f'The calibration was made on the bench "{then.bench}", and this is "{bench.name}".')
-    return Measurement(raw, replace(result, warnings=(*result.warnings, *doubts)), station.setup())
+        power = bench.sweep.power if then.power is None else then.power
+        if_bandwidth = then.if_bandwidth or bench.sweep.if_bandwidth
+        stimulus = station.configure(Sweep(frequency[0], frequency[-1], len(frequency), if_bandwidth, power))
+        if then.if_bandwidth not in (None, stimulus.if_bandwidth):
+            found = hertz(stimulus.if_bandwidth)
+            raise InputError(
+                f"The instrument set an IF bandwidth of {found}; the calibration has {hertz(if_bandwidth)}."
+            )
+
+    def device(self, port: int | None = None, reverse: bool = False) -> Measurement:
+        """What is connected. With `port`, it is a one-port there; with `reverse`, the operator turns it round once."""
+        if port is not None:
+            self._solution.require_port(port)
+        if reverse and (port or not isinstance(self._solution.model, PathTerms)):
+            raise InputError("--reversed is for a two-port, with a one-path calibration.")
+        raw = {"": self._read("the device", port)}
+        if reverse:
+            self._have_connected((2, 1), 2, 2)
+            raw["reversed"] = self._read("the device reversed")
+        return self._measurement(raw, correct(self._solution, raw[""], port, raw.get("reversed")))
+
+    def multiport(self, terminations: Mapping[int, Standard]) -> Measurement:
+        """A device with a port for each termination, pair by pair."""
+        solution, one_path = self._solution, isinstance(self._solution.model, PathTerms)
+        if len(solution.ports) != 2 or isinstance(solution.model, Normalisation):
+            raise InputError(f"A multiport needs a full two-port calibration, and this is {solution.method.title}.")
+        for standard in terminations.values():
+            standard.nominal(solution.frequency, solution.impedance)
+        pairs = list(combinations(terminations, 2))
+        order = [ports for pair in pairs for ports in (pair, (pair[1], pair[0]))[: 1 + one_path]]
+        raw = {}
+        for number, ports in enumerate(order, 1):
+            idle = [f"{each.name} on port {port}" for port, each in terminations.items() if port not in ports]
+            self._have_connected(ports, number, len(order), f"Terminate the device: {listing(idle)}.")
+            raw[ports] = self._read(f"device ports {ports[0]} and {ports[1]}")
+        corrected = {(i, j): correct(solution, raw[i, j], turned=raw.get((j, i))) for i, j in pairs}
+        loads = {
+            port: defined_termination(each, corrected[1, 2], solution.uncertainty)
+            for port, each in terminations.items()
+        }
+        return self._measurement({f"ports{i}{j}": each for (i, j), each in raw.items()}, assemble(corrected, loads))
+
+    def _have_connected(self, ports: tuple[int, int], number: int, total: int, *notes: str) -> None:
+        prompt = Prompt(number, total, Step((), notes=notes, device_ports=ports), (Choice.MEASURE, Choice.STOP))
+        if self._operator.ask(prompt) is Choice.STOP:
+            raise Stopped("Stopped.")
+
+    def _read(self, name: str, port: int | None = None) -> Reading:
+        solution = self._solution
+        reverse = isinstance(solution.model, Normalisation) and any(source == 2 for _, source in solution.model.terms)
+        ratios = ratios_to_read(solution.method, [port] if port else solution.ports, self._station.analyzer, reverse)
+        return self._station.read(name, ratios, self._sweeps, self._operator)[0]
+
+    def _measurement(self, raw: Mapping[str, Reading], result: Corrected) -> Measurement:
+        then, bench, doubts = self._solution.job.setup, self._station.bench, []
+        if not then.model:
+            doubts.append("The calibration was solved from files, so its instrument and power could not be checked.")
+        elif then.bench != bench.name:
+            doubts.append(f'The calibration was made on the bench "{then.bench}", and this is "{bench.name}".')
+        return Measurement(raw, replace(result, warnings=(*result.warnings, *doubts)), self._station.setup())

@@ -8,8 +8,8 @@ from typing import Protocol
 
 from vnactl.errors import CheckFailed
 
-from .plan import Step
 from .robot import Robot
+from .step import Step
 
 
 class Choice(Enum):

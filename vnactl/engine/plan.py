@@ -5,66 +5,92 @@ isolation is read while the loads are on, and the thru comes last, so that the c
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import zip_longest
+from dataclasses import replace
+from itertools import pairwise, permutations, zip_longest
+
+import numpy as np
 
 from vnactl.calibration.job import Slot
-from vnactl.calibration.methods import method_named
-from vnactl.calibration.selection import Connector, choose_standard
+from vnactl.calibration.methods import check_standards, method_named
+from vnactl.calibration.methods.self_calibration import USABLE
+from vnactl.calibration.selection import Connector, all_fitting, choose_standard
 from vnactl.calibration.standards import Kit, Standard, ideal
 from vnactl.errors import InputError
+from vnactl.files.placement import completed
 from vnactl.files.procedure import Procedure
-from vnactl.units import listing
+from vnactl.uncertainty import Reals
+
+from .step import Item, Step
+
+_MOST_PAIRS_SEARCHED = 7
 
 
-@dataclass(frozen=True)
-class Item:
-    """Something to connect: to one port, or between both where `port` is None."""
-
-    port: int | None
-    standard: Standard
-
-
-@dataclass(frozen=True)
-class Step:
-    items: tuple[Item, ...]
-    slots: tuple[Slot, ...]  # what the step's reading serves as
-    notes: tuple[str, ...] = ()
-
-    @property
-    def key(self) -> str:
-        """Names the step in a journal."""
-        return "; ".join(f"{item.port or 'both'}: {item.standard.identity}" for item in self.items)
-
-    @property
-    def summary(self) -> str:
-        return listing([slot.label for slot in self.slots])
-
-
-def make_plan(procedure: Procedure, kit: Kit, connectors: Mapping[int, Connector]) -> list[Step]:
-    slots = []
+def make_plan(procedure: Procedure, kit: Kit, connectors: Mapping[int, Connector], frequency: Reals) -> list[Step]:
+    method = method_named(procedure.method)
+    slots, notes = [], []
     try:
-        for entry in procedure.standards:
-            defined = entry.role != "isolation"
-            standard = choose_standard(kit, entry.role, entry.port, entry.definition, connectors) if defined else None
-            slots.append(Slot(entry.role, entry.port, standard))
-        method_named(procedure.method).check(slots)
+        if method.powers:
+            raise InputError(f"No analyser reads powers for this method ({method.title}). Solve a job of CSV files.")
+        for number, entry in enumerate(procedure.standards):
+            for slot, name in entry.places(number):
+                chosen = _standards(slot, name, kit, connectors, frequency)
+                chosen *= entry.positions if slot.role == "sliding-load" else 1
+                slots += [replace(slot, standard=standard) for standard in chosen]
+                notes += [entry.note] * len(chosen)
+        slots = completed(slots, procedure.crossover)
+        check_standards(method, slots, "reciprocal" if any(slot.role == "reciprocal" for slot in slots) else "measured")
     except InputError as error:
         raise InputError(f'Procedure "{procedure.name}": {error}') from None
-    notes = {slot: entry.note for slot, entry in zip(slots, procedure.standards, strict=True) if entry.note}
-    return [replace(step, notes=tuple(notes[slot] for slot in step.slots if slot in notes)) for step in _order(slots)]
+    noted = dict(zip(slots, notes, strict=True))
+    steps = [
+        replace(step, notes=tuple(dict.fromkeys(filter(None, map(noted.get, step.slots))))) for step in _order(slots)
+    ]
+    if len({step.key for step in steps}) < len(steps):
+        raise InputError(f'Procedure "{procedure.name}" asks for the same connection twice.')
+    return steps
+
+
+def _standards(
+    slot: Slot, name: str | None, kit: Kit, connectors: Mapping[int, Connector], frequency: Reals
+) -> list[Standard | None]:
+    word, role = (name or "").lower(), slot.role
+    if role == "isolation" or (role == "reciprocal" and not name) or (role == "thru" and word == "unknown"):
+        return [None]
+    if word == "ideal" and role != "line":
+        return [ideal(role, slot.which)]
+    fitting = all_fitting(kit, role, slot.port, connectors)
+    if word == "all" and fitting:
+        return list(fitting)
+    if role == "line" and not name and len(fitting) > 1:
+        return [max(fitting, key=lambda line: _usable_points(line, kit, connectors, frequency))]
+    role = (slot.estimate or role) if role == "reflect" and not name else role
+    return [choose_standard(kit, role, slot.port, None if word == "all" else name, connectors)]
+
+
+def _usable_points(line: Standard, kit: Kit, connectors: Mapping[int, Connector], frequency: Reals) -> int:
+    """Those at which a line is between 20° and 160° beyond the thru."""
+    thru = next(iter(all_fitting(kit, "thru", None, connectors)), ideal("thru"))
+    if not (line.covers(frequency) and thru.covers(frequency)):
+        return -1
+    beyond = (
+        line.nominal(frequency, line.impedance or 50)[:, 1, 0] / thru.nominal(frequency, thru.impedance or 50)[:, 1, 0]
+    )
+    return int(np.count_nonzero(np.abs(np.sin(np.angle(beyond))) >= USABLE))
 
 
 def _order(slots: Sequence[Slot]) -> list[Step]:
+    singles = [slot for slot in slots if slot.pair is None and slot.role != "sliding-load"]
     # Reflecting standards come first: they give the checks a scale for everything after them.
-    one, two = (sorted((s for s in slots if s.port == port), key=lambda s: s.role == "load") for port in (1, 2))
+    one, two = (sorted((s for s in singles if s.port == port), key=lambda s: s.role == "load") for port in (1, 2))
     isolation = [_isolation(slot, one, two) for slot in slots if slot.role == "isolation"]
+    sliding = [_step([slot]) for slot in slots if slot.role == "sliding-load"]
     between = [_step([slot]) for slot in slots if slot.port is None and slot.role != "isolation"]
-    return [*_paired(one, two), *isolation, *between]
+    between.sort(key=lambda step: step.slots[0].role == "thru")
+    return [*_paired(one, two), *isolation, *sliding, *_given_pairs(slots), *between]
 
 
 def _step(slots: Sequence[Slot]) -> Step:
-    return Step(tuple(Item(slot.port, slot.standard) for slot in slots if slot.standard), tuple(slots))
+    return Step(tuple(Item(slot.port, slot.role, slot.standard, slot.position) for slot in slots), tuple(slots))
 
 
 def _one_object(a: Slot, b: Slot) -> bool:
@@ -80,6 +106,21 @@ def _paired(one: list[Slot], two: list[Slot]) -> list[Step]:
     return [_step([slot]) for slot in (*one, *two)]
 
 
+def _given_pairs(slots: Sequence[Slot]) -> Sequence[Step]:
+    """The pairs of a 15-term method, in the order in which the most standards can stay on their ports."""
+    numbers = dict.fromkeys(slot.pair for slot in slots if slot.pair is not None)
+    steps = [_step([slot for slot in slots if slot.pair == number]) for number in numbers]
+
+    def changes(order: Sequence[Step]) -> int:
+        return sum(
+            a.name != b.name
+            for before, after in pairwise(order)
+            for a, b in zip(before.items, after.items, strict=True)
+        )
+
+    return min(permutations(steps), key=changes) if len(steps) <= _MOST_PAIRS_SEARCHED else steps
+
+
 def _isolation(slot: Slot, one: list[Slot], two: list[Slot]) -> Step:
     """Takes a load off each port's list for this step. Where the kit has only one, any other will terminate port 2."""
     loads: list[Slot] = []
@@ -89,5 +130,5 @@ def _isolation(slot: Slot, one: list[Slot], two: list[Slot]) -> Step:
             loads.append(waiting.pop())
             items += _step(loads[-1:]).items
         else:
-            items.append(Item(port, replace(ideal("load", port), name="any spare load")))
+            items.append(Item(port, "load", None))
     return Step(tuple(items), (*loads, slot))

@@ -2,23 +2,24 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from vnactl.calibration import grid
-from vnactl.calibration.definitions import Table
+from vnactl.calibration.definitions import Coefficients, Table
 from vnactl.calibration.standards import Standard
 from vnactl.errors import InputError, suggestion
 from vnactl.files.kit import standard_from_file
 from vnactl.instrument import Connection
 from vnactl.uncertainty import Complexes, Reals
 
-from .plan import Step
+from .step import Item, Step
 
 NOTHING = "nothing"
+_ODDMENTS = {"thru": ["adapter"], "reciprocal": ["l-pad", "l-pad reversed", "mismatched-line"], "load": ["spare load"]}
 
 
 def description(standard: Standard) -> dict[str, Any]:
@@ -43,19 +44,19 @@ def device_from_file(name: str, known: Iterable[str], folder: Path = Path()) -> 
         raise InputError(
             f'The device "{name}" is no file, and the simulator has no such thing. {suggestion(name, known)}'
         )
-    device = standard_from_file(folder / name, "device")
-    if device.ports > 2:
-        raise InputError(f"{name} has {device.ports} ports, and the simulator has two.")
-    return device
+    return standard_from_file(folder / name, "device")
 
 
 class Robot:
     def __init__(self, connection: Connection) -> None:
         self._link = connection
         self._on_ports: dict[int, str] = {}
+        self._device = ""
+        self._terminations: list[str] = []
 
-    def catalogue(self) -> list[str]:
-        return list(json.loads(self._link.query("SIM:CATALOG?")))
+    def catalogue(self) -> dict[str, int]:
+        """What can be connected, with its number of ports."""
+        return dict(json.loads(self._link.query("SIM:CATALOG?")))
 
     def lay_out(self, standard: Standard) -> None:
         self._send("SIM:DEFINE", description(standard))
@@ -69,23 +70,50 @@ class Robot:
         self._send("SIM:LOOSEN", port)
 
     def connect_step(self, step: Step) -> None:
-        wanted = {item.port: item.standard.name for item in step.items}
+        if step.device_ports:
+            self._send(
+                "SIM:PAIR", {"device": self._device, "ports": step.device_ports, "terminations": self._terminations}
+            )
+            return
+        wanted = {item.port: self._fetch(item) for item in step.items}
         if None in wanted:
             self.connect(wanted[None])
         else:
             staying = {port: name for port, name in self._on_ports.items() if name not in wanted.values()}
             self.connect(*(wanted.get(port) or staying.get(port, NOTHING) for port in (1, 2)))
 
-    def connect_device(self, device: str, frequency: Reals, port: int | None, folder: Path = Path()) -> None:
-        """One of the simulator's devices, or a Touchstone file. A one-port file goes on `port`."""
-        if device in (known := self.catalogue()):
-            self.connect(device)
-            return
-        table = device_from_file(device, known, folder)
-        if not table.covers(frequency):
-            raise InputError(f"{device} does not cover the sweep, which has {grid.describe(frequency)}.")
-        self.lay_out(table)
-        self.connect(*([NOTHING] if table.ports == 1 and port == 2 else []), table.name)
+    def _fetch(self, item: Item) -> str:
+        """The simulator's name for an item."""
+        standard, position = item.standard, item.position or 0
+        if standard is None:
+            return _ODDMENTS[item.role][(position - 1) % len(_ODDMENTS[item.role])]
+        if item.role == "sliding-load" and isinstance(standard.definition, Coefficients):
+            travel = 4e-12 * (position - 1) * (position + 2)  # uneven steps, so that no frequency makes them all meet
+            moved = replace(standard.definition, delay=standard.definition.delay + travel)
+            standard = replace(standard, name=item.name, definition=moved)
+        self.lay_out(standard)
+        return standard.name
+
+    def take_device(self, device: str, frequency: Reals, folder: Path = Path()) -> int:
+        """Picks up one of the simulator's devices, or a Touchstone file. Returns its number of ports."""
+        if device not in (known := self.catalogue()):
+            table = device_from_file(device, known, folder)
+            if not table.covers(frequency):
+                raise InputError(f"{device} does not cover the sweep, which has {grid.describe(frequency)}.")
+            self.lay_out(table)
+            device = table.name
+        self._device = device
+        return self.catalogue()[device]
+
+    def connect_device(self, port: int) -> None:
+        """A two-port goes between the ports, and a one-port on `port`."""
+        self.connect(*([NOTHING] if self.catalogue()[self._device] == 1 and port == 2 else []), self._device)
+
+    def take_terminations(self, terminations: Iterable[Standard]) -> None:
+        self._terminations = []
+        for standard in terminations:
+            self.lay_out(standard)
+            self._terminations.append(standard.name)
 
     def truth(self) -> Complexes:
         """The true (points, 2, 2) S-parameters of what is connected, at the last sweep's frequencies."""

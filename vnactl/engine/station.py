@@ -38,12 +38,6 @@ class Station:
     robot: Robot | None  # on a simulated bench
     stimulus: Stimulus | None = None
 
-    def require(self, ratios: Sequence[Ratio]) -> None:
-        if lacking := [ratio.name for ratio in ratios if ratio not in self.analyzer.ratios]:
-            raise InputError(
-                f"The {self.analyzer.identity.model} cannot measure {', '.join(lacking)}, which this needs."
-            )
-
     def configure(self, sweep: Sweep) -> Stimulus:
         """Sets the sweep, and refuses an instrument that quietly set another. Only the IF bandwidth may be rounded."""
         limit = self.bench.power_limit
@@ -119,5 +113,5 @@ def _start_simulator(bench: Bench, stack: ExitStack) -> str:
     assert bench.simulator
     if bench.driver not in simulator.MODELS:
         raise InputError(f'The simulator has no model for the driver "{bench.driver}".')
-    physical = simulator.Bench(bench.simulator.seed, bench.simulator.realtime)
+    physical = simulator.Bench(bench.simulator.seed, bench.simulator.realtime, bench.simulator.leakage)
     return stack.enter_context(simulator.Server(bench.driver, physical)).resource

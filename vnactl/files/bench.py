@@ -53,6 +53,7 @@ class Simulation(Section):
     seed: int = Field(default=0, ge=0)
     device: str = "attenuator"
     realtime: bool = False
+    leakage: Annotated[float, quantity(units.DECIBELS), Field(lt=-6)] | None = None
 
 
 class Bench(Versioned):

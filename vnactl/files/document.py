@@ -59,6 +59,15 @@ def _rising(band: tuple[float, float]) -> tuple[float, float]:
     return band
 
 
+def _metres(text: Any) -> Any:
+    """A bare number is in metres, so one that is too large for that was meant in another unit."""
+    if not isinstance(text, str):
+        return text
+    length = units.parse(text, units.METRES)
+    return length if abs(length) < 0.2 else units.parse(text, units.METRES, bare=None)
+
+
+Length = Annotated[float, BeforeValidator(_metres)]
 Frequency = Annotated[float, quantity(units.HERTZ), Field(ge=0)]
 Band = Annotated[tuple[Frequency, Frequency], AfterValidator(_rising)]
 Impedance = Annotated[float, quantity(units.OHMS), Field(gt=0)]
@@ -106,6 +115,9 @@ class Document:
                 raise self.error((*place, "<<"), "only a mapping can be merged.")
             mapping = {**base, **mapping}
         return mapping
+
+    def has(self, key: str) -> bool:
+        return key in self._data
 
     def error(self, place: Place, problem: str) -> InputError:
         while place not in self._lines:

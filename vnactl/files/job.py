@@ -1,131 +1,211 @@
 """Job files: a calibration from recorded raw readings."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from vnactl.calibration.job import Job, Measured, Setup, Slot
-from vnactl.calibration.methods import method_named
+from vnactl import units
+from vnactl.calibration.job import Job, Measured, Medium, Setup, Slot
+from vnactl.calibration.methods import check_standards, method_named
+from vnactl.calibration.methods.interface import Method
 from vnactl.calibration.reading import Reading
-from vnactl.calibration.selection import check_ports, choose_standard
+from vnactl.calibration.selection import Connector, check_ports, choose_standard
+from vnactl.calibration.solution import require_switch_source
 from vnactl.calibration.standards import Kit, Standard, ideal
 from vnactl.errors import InputError, suggestion
 
-from .bench import Bench, load_bench
-from .document import Band, Document, OneOrMore, Section, Uncertainty, Versioned
+from .adjustments import AdjustmentEntry
+from .bench import load_bench
+from .document import Band, Document, Frequency, Length, OneOrMore, Section, Uncertainty, Versioned, quantity
 from .kit import load_kit, standard_from_file
-from .placement import MethodName, Placement
+from .placement import MethodName, Placement, completed
 from .readings import find_files, read_reading
+from .vcal import read_vcal
 
 Files = Annotated[list[str], OneOrMore, Field(min_length=1)]
+Permittivity = Annotated[float, quantity(units.PLAIN), Field(gt=0)]
+Distance = Annotated[Length, Field(ge=0)]
 
 
 class _Entry(Placement):
     raw: Files
     uncertainty: Uncertainty | None = None
     raw_uncertainty: Uncertainty | None = None
+    length_uncertainty: Distance | None = None
 
 
 class _SwitchTerms(Section):
     forward: Files | None = None
     reverse: Files | None = None
     both: Files | None = None
+    calibration: str | None = None
+
+
+def _as_mapping(given: Any) -> Any:
+    return given if isinstance(given, dict) else {"both": given}
 
 
 class _JobFile(Versioned):
     method: MethodName
     band: Band | None = None
-    switch_terms: Annotated[
-        _SwitchTerms | None, BeforeValidator(lambda given: given if isinstance(given, dict) else {"both": given})
-    ] = None
+    switch_terms: Annotated[_SwitchTerms | None, BeforeValidator(_as_mapping)] = None
     kit: str | None = None
     bench: str | None = None
+    crossover: Frequency | None = None
+    er_estimate: Permittivity | None = None
+    permittivity: Permittivity | None = None
+    cutoff: Frequency = 0.0
+    probes: tuple[Length, ...] = ()
+    position_uncertainty: Distance | None = None
     standards: list[_Entry] = Field(min_length=1)
+    adjust: list[AdjustmentEntry] = Field(default_factory=list)
+
+
+class _Amendment(Versioned):
+    """A job that adjusts an existing calibration."""
+
+    calibration: str
+    adjust: list[AdjustmentEntry] = Field(min_length=1)
 
 
 def load_job(path: Path) -> Job:
     document = Document(path)
-    job, folder = document.parse(_JobFile), path.parent
-    with document.at("bench"):
-        bench = load_bench(job.bench, folder) if job.bench else None
-    with document.at("kit" if job.kit else "bench"):
-        kit = load_kit(job.kit, folder) if job.kit else bench.load_kit() if bench and bench.kit else None
-
-    slots = []
-    files: dict[Path, Standard] = {}
-    for i, entry in enumerate(job.standards):
-        with document.at("standards", i, "definition"):
-            standard = _standard(entry, kit, bench, folder, files)
-        if entry.uncertainty is not None:
-            if not standard:
-                raise document.error(
-                    ("standards", i, "uncertainty"), f"the {entry.role} has no definition to be uncertain."
-                )
-            standard = replace(standard, uncertainty=entry.uncertainty, illustrative=False)
-        slots.append(Slot(entry.role, entry.port, standard))
-    with document.at():
-        method_named(job.method).check(slots)
-
-    standards: list[Measured] = []
-    for i, (entry, slot) in enumerate(zip(job.standards, slots, strict=True)):
-        with document.at("standards", i, "raw"):
-            reading = _reading(entry.raw, folder, job, standards)
-            if slot.port is None:
-                reading.two_port(uncertainty=False)
-        standards.append(Measured(slot, replace(reading, uncertainty=entry.raw_uncertainty)))
-    with document.at("switch_terms"):
-        switch_terms = _switch_terms(job, folder, standards)
-    setup = Setup(bench=bench.name if bench else None, kit=kit.title if kit else None)
-    return Job(job.method, tuple(standards), job.band, switch_terms, setup)
+    given: _Amendment | _JobFile
+    if document.has("calibration"):
+        given = document.parse(_Amendment)
+        with document.at("calibration"):
+            job = read_vcal(path.parent / given.calibration)
+    else:
+        given = document.parse(_JobFile)
+        job = _Loader(document, given).job()
+    for i, entry in enumerate(given.adjust):
+        with document.at("adjust", i):
+            job = replace(job, adjustments=(*job.adjustments, entry.adjustment(path.parent)))
+    return job
 
 
-def _reading(patterns: list[str], folder: Path, job: _JobFile, earlier: list[Measured]) -> Reading:
-    name = patterns[0] if len(patterns) == 1 else f"{patterns[0]} and {len(patterns) - 1} more"
-    reading = read_reading(name, find_files(patterns, folder), job.band)
-    if reading.ports > 2:
-        raise InputError(f"{name} has {reading.ports} ports. Readings are one- or two-port files.")
-    if earlier:
-        reading.require_grid(earlier[0].reading.frequency, earlier[0].reading.name)
-    return reading
+@dataclass
+class _Loader:
+    document: Document
+    given: _JobFile
+    kit: Kit | None = None
+    connectors: dict[int, Connector] = field(default_factory=dict)
+    files: dict[Path, Standard] = field(default_factory=dict)
+    first: Reading | None = None
 
+    @property
+    def folder(self) -> Path:
+        return self.document.path.parent
 
-def _switch_terms(job: _JobFile, folder: Path, earlier: list[Measured]) -> Reading | None:
-    given = job.switch_terms
-    if given is None or [word.lower() for word in given.both or ()] == ["none"]:
-        return None
-    if given.both:
-        reading = _reading(given.both, folder, job, earlier)
-        reading.two_port(uncertainty=False)
+    @property
+    def method(self) -> Method:
+        return method_named(self.given.method)
+
+    def job(self) -> Job:
+        document, given = self.document, self.given
+        setup = self._setup()
+        for key in ("permittivity", "probes", "position_uncertainty"):
+            if getattr(given, key) and not self.method.powers:
+                raise document.error((key,), f'"{key}" is for reflectometers. A rough permittivity is "er_estimate".')
+        entries, slots = [], []
+        for i, entry in enumerate(given.standards):
+            for slot, name in entry.places(i):
+                entries.append(i)
+                slots.append(self._filled(i, slot, name))
+        with document.at():
+            slots = completed(slots, given.crossover)
+            check_standards(self.method, slots, self._switch_word() or given.switch_terms)
+
+        readings = []
+        for i, entry in enumerate(given.standards):
+            with document.at("standards", i, "raw"):
+                readings.append(replace(self._reading(entry.raw), uncertainty=entry.raw_uncertainty))
+                if entry.port is None:
+                    readings[-1].two_port(uncertainty=False)
+        with document.at("switch_terms"):
+            switch_terms = self._switch_word() or self._switch_terms()
+        medium = Medium(
+            given.er_estimate, given.permittivity or 1.0, given.cutoff, given.probes, given.position_uncertainty
+        )
+        standards = tuple(Measured(slot, readings[i]) for i, slot in zip(entries, slots, strict=True))
+        return Job(given.method, standards, given.band, switch_terms, setup, medium=medium)
+
+    def _setup(self) -> Setup:
+        with self.document.at("bench"):
+            bench = load_bench(self.given.bench, self.folder) if self.given.bench else None
+            self.kit = bench.load_kit() if bench and bench.kit and not self.given.kit else None
+            self.connectors = bench.connectors() if bench else {}
+        with self.document.at("kit"):
+            self.kit = load_kit(self.given.kit, self.folder) if self.given.kit else self.kit
+        return Setup(bench=bench.name if bench else None, kit=self.kit.title if self.kit else None)
+
+    def _filled(self, index: int, slot: Slot, name: str | None) -> Slot:
+        entry = self.given.standards[index]
+        with self.document.at("standards", index, "definition"):
+            slot = replace(slot, standard=self._standard(slot, name), length_uncertainty=entry.length_uncertainty)
+        if entry.uncertainty is None:
+            return slot
+        if slot.role in ("reflect", "network") and slot.role in self.method.unknown:
+            return replace(slot, asymmetry=entry.uncertainty)
+        if not slot.standard:
+            raise self.document.error(
+                ("standards", index, "uncertainty"), f"the {slot.role} has no definition to be uncertain."
+            )
+        return replace(slot, standard=replace(slot.standard, uncertainty=entry.uncertainty, illustrative=False))
+
+    def _standard(self, slot: Slot, name: str | None) -> Standard | None:
+        role, word, kit = slot.role, (name or "").lower(), self.kit
+        matched = role in ("line", "attenuator")
+        unneeded = role in ("isolation", "reciprocal") or (role in self.method.unknown and slot.pair is None)
+        if (
+            (word == "unknown" and not matched)
+            or (unneeded and word in ("", "ideal") and role != "thru")
+            or (unneeded and not word)
+        ):
+            return None
+        if word in ("ideal", "unknown") or (not word and (not kit or slot.length)):
+            return ideal(role, slot.which)
+        if kit and (not name or name in kit.standards):
+            return choose_standard(kit, role, slot.port, name, self.connectors)
+        path = self.folder / str(name).replace("\\", "/")
+        if not path.exists() and not path.suffix:
+            choices = [*(kit.standards if kit else ()), "ideal", "unknown"]
+            raise InputError(f'"{name}" is no file and no standard of a kit. {suggestion(word, choices)}')
+        if path.resolve() not in self.files:
+            self.files[path.resolve()] = replace(standard_from_file(path, role), name=str(name))
+        check_ports(self.files[path.resolve()], role, slot.port)
+        return self.files[path.resolve()]
+
+    def _reading(self, patterns: list[str]) -> Reading:
+        name = patterns[0] if len(patterns) == 1 else f"{patterns[0]} and {len(patterns) - 1} more"
+        reading = read_reading(name, find_files(patterns, self.folder), self.given.band)
+        if reading.ports > 2:
+            raise InputError(f"{name} has {reading.ports} ports. Readings are one- or two-port files.")
+        self.first = self.first or reading
+        reading.require_grid(self.first.frequency, self.first.name)
         return reading
-    if not given.forward or not given.reverse:
-        raise InputError('switch_terms needs both "forward" and "reverse".')
-    forward, reverse = (_reading(files, folder, job, earlier) for files in (given.forward, given.reverse))
-    if forward.sweeps.shape != reverse.sweeps.shape or forward.ports != 1:
-        raise InputError('"forward" and "reverse" must be one-port files, and as many of the one as of the other.')
-    sweeps = forward.sweeps * [[0, 0], [1, 0]] + reverse.sweeps * [[0, 1], [0, 0]]
-    return Reading(f"{forward.name} and {reverse.name}", forward.frequency, sweeps)
 
+    def _switch_word(self) -> Literal["none", "reciprocal"] | None:
+        words = [word.lower() for word in (self.given.switch_terms and self.given.switch_terms.both) or ()]
+        return "none" if words == ["none"] else "reciprocal" if words == ["reciprocal"] else None
 
-def _standard(
-    entry: _Entry, kit: Kit | None, bench: Bench | None, folder: Path, files: dict[Path, Standard]
-) -> Standard | None:
-    word = (entry.definition or "").lower()
-    if entry.role == "isolation" or word == "unknown":
-        return None
-    if word == "ideal" or not (word or kit):
-        if entry.role not in ("open", "short", "load", "thru"):
-            raise InputError(f"a standard with the role {entry.role} needs a definition.")
-        return ideal(entry.role, entry.port)  # type: ignore[arg-type]
-    if kit and (not entry.definition or entry.definition in kit.standards):
-        ports = bench.connectors() if bench else {}
-        return choose_standard(kit, entry.role, entry.port, entry.definition, ports)
-    path = folder / str(entry.definition).replace("\\", "/")
-    if not path.exists() and not path.suffix:
-        choices = [*(kit.standards if kit else ()), "ideal", "unknown"]
-        raise InputError(f'"{entry.definition}" is no file and no standard of a kit. {suggestion(word, choices)}')
-    if path.resolve() not in files:
-        files[path.resolve()] = replace(standard_from_file(path, entry.role), name=str(entry.definition))
-    check_ports(files[path.resolve()], entry.role, entry.port)
-    return files[path.resolve()]
+    def _switch_terms(self) -> Reading | Job | None:
+        given = self.given.switch_terms
+        if given is None:
+            return None
+        assert self.first
+        if given.model_fields_set not in ({"both"}, {"calibration"}, {"forward", "reverse"}):
+            raise InputError('switch_terms needs "forward" and "reverse", or else "calibration".')
+        if given.calibration:
+            return require_switch_source(read_vcal(self.folder / given.calibration), self.first.frequency)
+        if given.both:
+            reading = self._reading(given.both)
+            reading.two_port(uncertainty=False)
+            return reading
+        forward, reverse = (self._reading(files or []) for files in (given.forward, given.reverse))
+        if forward.sweeps.shape != reverse.sweeps.shape or forward.sweeps.shape[2:] != (1, 1):
+            raise InputError('"forward" and "reverse" must be one-port files, and as many of the one as of the other.')
+        sweeps = forward.sweeps * [[0, 0], [1, 0]] + reverse.sweeps * [[0, 1], [0, 0]]
+        return Reading(f"{forward.name} and {reverse.name}", forward.frequency, sweeps)

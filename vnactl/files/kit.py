@@ -8,12 +8,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from vnactl import units
-from vnactl.calibration.definitions import Coefficients, Table
+from vnactl.calibration.definitions import Coefficients, Kind, Table
 from vnactl.calibration.standards import Kit, Sex, Standard
-from vnactl.errors import InputError
+from vnactl.errors import InputError, suggestion
 
 from .bundled import locate
-from .document import Band, Document, Impedance, OneOrMore, Section, Uncertainty, Versioned, Word, quantity
+from .document import Band, Document, Impedance, Length, OneOrMore, Section, Uncertainty, Versioned, Word, quantity
 from .touchstone import read_touchstone
 
 Coefficient = Annotated[float, quantity(units.PLAIN)]
@@ -21,11 +21,21 @@ Coefficient = Annotated[float, quantity(units.PLAIN)]
 # What a data sheet's columns are in, as Keysight and Copper Mountain print them.
 _SHEET = {"c": (1e-15, 1e-27, 1e-36, 1e-45), "l": (1e-12, 1e-24, 1e-33, 1e-42)}
 _REACTANCE = {"c": ("capacitance", "F", 1e-10), "l": ("inductance", "H", 1e-7)}  # with the largest that is believable
-_FIELDS = {
+_FIELDS: dict[Kind, set[str]] = {
     "open": {"c0", "c1", "c2", "c3"},
     "short": {"l0", "l1", "l2", "l3"},
     "load": {"l0", "l1", "l2", "l3", "resistance"},
-    "thru": set(),
+    "thru": {"attenuation"},
+}
+# The coefficients that define each role; None where only data can.
+_KINDS: dict[str, Kind | None] = {
+    "open": "open",
+    "short": "short",
+    "offset-short": "short",
+    "load": "load",
+    "sliding-load": "load",
+    "known": None,
+    **dict.fromkeys(("thru", "line", "attenuator", "network"), "thru"),
 }
 _OFFSET = {"delay", "loss", "z0"}
 
@@ -43,7 +53,9 @@ class _Traits(Section):
 class _Entry(_Traits):
     never_blank = _OFFSET.union(*_FIELDS.values(), ["data"])
 
-    role: Annotated[Literal["open", "short", "load", "known", "thru"] | None, Word] = None
+    role: Annotated[str | None, Word] = None
+    length: Annotated[Length, Field(ge=0)] | None = None
+    attenuation: Annotated[float, quantity(units.DECIBELS), Field(ge=0)] = 0
     data: str | None = None
     delay: str = "0"
     loss: str = "0"
@@ -87,9 +99,11 @@ def standard_from_file(path: Path, role: str) -> Standard:
 def _standard(document: Document, kit: _KitFile, name: str, entry: _Entry) -> Standard:
     place = ("standards", name)
     role = entry.role or name.lower()
-    if role not in _FIELDS and role != "known":
-        raise document.error(place, f'"{name}" needs a role: open, short, load, thru or known.')
-    allowed = set() if entry.data else _OFFSET | _FIELDS.get(role, set())
+    if role not in _KINDS:
+        raise document.error((*place, "role"), f'"{name}" needs a role. {suggestion(role, _KINDS)}')
+    kind = _KINDS[role]
+    ports = 2 if kind == "thru" else 1
+    allowed = (_OFFSET | _FIELDS[kind] if kind and not entry.data else set()) | ({"length"} if ports == 2 else set())
     for key in sorted(entry.model_fields_set - allowed - {"role", "data", *_Traits.model_fields}):
         what = "a standard defined by data" if entry.data else f"the role {role}"
         raise document.error((*place, key), f"{name}.{key} does not apply to {what}.")
@@ -102,13 +116,13 @@ def _standard(document: Document, kit: _KitFile, name: str, entry: _Entry) -> St
                 raise InputError(
                     f"{entry.data} refers to {standard.impedance:g} Ω, and the kit to {kit.impedance:g} Ω."
                 )
-    elif role == "known":
+    elif kind is None:
         raise document.error(place, f'"{name}" has the role known, so it needs a data file.')
     else:
-        definition = _coefficients(document, kit, name, role, entry)
+        definition = _coefficients(document, kit, name, kind, entry)
         standard = Standard(name, identity, role, definition, impedance=kit.impedance or 50.0)
 
-    ports, sex = 2 if role == "thru" else 1, entry.sex or kit.sex
+    sex = entry.sex or kit.sex
     if standard.ports != ports:
         raise document.error(
             (*place, "data"), f"{name} needs {ports}-port data, and {entry.data} has {standard.ports}."
@@ -122,6 +136,7 @@ def _standard(document: Document, kit: _KitFile, name: str, entry: _Entry) -> St
         kit=kit.name,
         illustrative=kit.illustrative,
         serial=entry.serial,
+        length=entry.length,
         connector=entry.connector or kit.connector,
         sex=sex * ports if len(sex) == 1 else sex,
         range=entry.range or kit.range,
@@ -129,7 +144,7 @@ def _standard(document: Document, kit: _KitFile, name: str, entry: _Entry) -> St
     )
 
 
-def _coefficients(document: Document, kit: _KitFile, name: str, role: str, entry: _Entry) -> Coefficients:
+def _coefficients(document: Document, kit: _KitFile, name: str, kind: Kind, entry: _Entry) -> Coefficients:
     def refuse(key: str, problem: str) -> InputError:
         return document.error(("standards", name, key), f"{name}.{key} {problem}")
 
@@ -145,7 +160,7 @@ def _coefficients(document: Document, kit: _KitFile, name: str, role: str, entry
     if loss and not 1e5 < loss < 1e14:
         raise refuse("loss", f'= {loss:g} Ω/s is not the loss of an offset. Give its unit, as in "2.2 GΩ/s".')
 
-    letter = "c" if role == "open" else "l"
+    letter = "c" if kind == "open" else "l"
     what, unit, largest = _REACTANCE[letter]
     # Kit tables often give 999 GHz for "no limit", where any cubic runs wild.
     top = min((entry.range or kit.range or (0, 18e9))[1], 18e9)
@@ -165,4 +180,4 @@ def _coefficients(document: Document, kit: _KitFile, name: str, role: str, entry
                 f"Data sheets give {key.upper()} in units of {scale:g} {per}"
                 + (f": {advice}." if kit.units == "si" and abs(typed) > 1e-4 else "."),
             )
-    return Coefficients(role, delay, loss, entry.z0, tuple(polynomial), entry.resistance)  # type: ignore[arg-type]
+    return Coefficients(kind, delay, loss, entry.z0, tuple(polynomial), entry.resistance, entry.attenuation)

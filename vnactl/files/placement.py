@@ -1,14 +1,21 @@
 """The keys that put a standard in its place, which jobs and procedures share."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from vnactl.calibration.job import ONE_PORT_ROLES, ROLES
+from vnactl import units
+from vnactl.calibration.job import DEFINED_ONE_PORTS, TRANSMITTING, Slot
 from vnactl.calibration.methods import METHODS
-from vnactl.errors import suggestion
+from vnactl.errors import InputError, suggestion
 
-from .document import Section, Word
+from .document import Length, OneOrMore, Section, Word
+
+_ON_ONE_PORT = (*DEFINED_ONE_PORTS, "sliding-load")
+_ON_EITHER = ("reflect", "match")  # without a port, on both
+_USUAL_CROSSOVER, _NO_LIMIT = 2e9, 1e15
 
 
 def one_of(choices: tuple[str, ...]) -> AfterValidator:
@@ -21,19 +28,82 @@ def one_of(choices: tuple[str, ...]) -> AfterValidator:
 
 
 MethodName = Annotated[str, Word, one_of(tuple(METHODS))]
+Role = Annotated[str, Word, one_of((*_ON_ONE_PORT, *_ON_EITHER, *TRANSMITTING, "isolation"))]
 
 
 class Placement(Section):
-    role: Annotated[str, Word, one_of(ROLES)]
-    port: int | None = Field(None, ge=1, le=2)
-    definition: str | None = None
+    never_blank = ("length", "offset")
+
+    role: Annotated[tuple[Role, ...], OneOrMore] = Field(min_length=1, max_length=2)
+    port: int | None = Field(default=None, ge=1, le=2)
+    definition: Annotated[tuple[str, ...], OneOrMore] = ()
+    length: Length | None = None
+    estimate: Annotated[str | None, Word] = None
+    offset: Length = 0.0
 
     @model_validator(mode="after")
-    def _port_fits_role(self) -> Self:
-        if self.role in ONE_PORT_ROLES and self.port is None:
-            raise ValueError(f'the {self.role} needs "port: 1" or "port: 2"')
-        if self.role not in ONE_PORT_ROLES and self.port is not None:
-            raise ValueError(f'the {self.role} is between both ports, so it takes no "port"')
-        if self.role == "isolation" and self.definition:
-            raise ValueError('the isolation takes no "definition"')
+    def _keys_fit_role(self) -> Self:
+        role, paired = self.role[0], len(self.role) == 2
+        if paired and (self.port or not set(self.role) <= set(DEFINED_ONE_PORTS)):
+            raise ValueError('a pair of roles is of two defined one-ports, for ports 1 and 2, and takes no "port"')
+        if len(self.definition) not in (0, len(self.role)) or (role == "isolation" and self.definition):
+            raise ValueError(
+                f"{'this pair takes two definitions' if paired else f'the {role} takes no such definition'}"
+            )
+        if role in _ON_ONE_PORT and not paired and self.port is None:
+            raise ValueError(f'the {role} needs "port: 1" or "port: 2"')
+        if role not in (*_ON_ONE_PORT, *_ON_EITHER) and self.port is not None:
+            raise ValueError(f'the {role} is between both ports, so it takes no "port"')
+        if self.length and role != "line":
+            hint = ". To put the planes at a thru's ends, define it, or shift them" * (role == "thru")
+            raise ValueError(f'only a line has a "length", which is that beyond the thru{hint}')
+        if self.length == 0 and role == "line":
+            raise ValueError('a line\'s "length" is that beyond the thru, so it cannot be 0')
+        if self.offset and role not in ("reflect", "network"):
+            raise ValueError('only a reflect or a network has an "offset"')
+        if self.estimate and role == "thru":
+            units.parse(self.estimate, units.SECONDS, bare=None)
+        elif self.estimate and (role not in ("reflect", "network") or self.estimate not in ("short", "open")):
+            raise ValueError('"estimate" is short or open for a reflect or a network, and a delay for an unknown thru')
         return self
+
+    def places(self, number: int) -> list[tuple[Slot, str | None]]:
+        """The slots that this entry fills, without standards yet, each with the definition that was asked for."""
+        names = self.definition or (None, None)
+        if len(self.role) == 2:
+            return [(Slot(role, i + 1, pair=number), names[i]) for i, role in enumerate(self.role)]
+        role = "load" if self.role[0] == "match" else self.role[0]
+        slot = Slot(role, self.port, length=self.length or None, offset=self.offset)
+        if self.estimate and role == "thru":
+            slot = replace(slot, delay=units.parse(self.estimate, units.SECONDS))
+        elif self.estimate:
+            slot = replace(slot, estimate="open" if self.estimate == "open" else "short")
+        ports = (1, 2) if self.role[0] in _ON_EITHER and self.port is None else (self.port,)
+        return [(replace(slot, port=port), names[0]) for port in ports]
+
+
+def completed(slots: Sequence[Slot], crossover: float | None) -> list[Slot]:
+    """With what follows from the whole set: positions, lengths beyond the thru, and a sliding load's band."""
+    thru = next((slot.standard for slot in slots if slot.role == "thru"), None)
+    thru_length = None if thru is None else 0.0 if thru.assumed else thru.length
+    sliding = {slot.port: slot.standard for slot in slots if slot.role == "sliding-load" and slot.standard}
+    if crossover is not None and not sliding:
+        raise InputError('"crossover" is for a sliding load, and there is none.')
+    done: list[Slot] = []
+    for slot in slots:
+        if slot.role in ("sliding-load", "reciprocal"):
+            slot = replace(slot, position=1 + sum((each.role, each.port) == (slot.role, slot.port) for each in done))
+        if (
+            slot.role == "line"
+            and slot.length is None
+            and slot.standard
+            and slot.standard.length
+            and thru_length is not None
+        ):
+            slot = replace(slot, length=slot.standard.length - thru_length or None)
+        if slot.port in sliding and slot.role in ("load", "sliding-load"):
+            fixed = any(each.role == "load" and each.port == slot.port for each in slots)
+            edge = crossover if crossover is not None else sliding[slot.port].span()[0] or _USUAL_CROSSOVER * fixed
+            slot = replace(slot, band=(0.0, edge) if slot.role == "load" else (edge, _NO_LIMIT))
+        done.append(slot)
+    return done

@@ -3,18 +3,20 @@
 from pydantic import Field
 
 from .bundled import locate
-from .document import Document, Versioned
+from .document import Document, Frequency, Versioned
 from .placement import MethodName, Placement
 
 
 class ProcedureEntry(Placement):
     note: str | None = None  # shown to the operator at this standard's step
+    positions: int = Field(default=6, ge=3, le=20)  # of a sliding load
 
 
 class Procedure(Versioned):
     name: str = ""
     title: str = ""
     method: MethodName
+    crossover: Frequency | None = None
     standards: list[ProcedureEntry] = Field(min_length=1)
 
 

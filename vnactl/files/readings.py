@@ -9,6 +9,7 @@ from vnactl.calibration.grid import Band
 from vnactl.calibration.reading import Reading
 from vnactl.errors import InputError
 
+from .powers import read_powers
 from .touchstone import format_touchstone, read_touchstone
 
 CORRECTED_MARK = "Corrected by vnactl"
@@ -31,6 +32,10 @@ def find_files(patterns: Sequence[str], folder: Path = Path()) -> list[Path]:
     return list(found.values())
 
 
+def name_of(paths: Sequence[Path]) -> str:
+    return paths[0].name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+
+
 def require_raw(name: str, comments: str) -> None:
     if comments.lstrip().startswith(CORRECTED_MARK):
         raise InputError(f"{name} is already corrected. Give the raw reading instead.")
@@ -48,6 +53,9 @@ def read_reading(name: str, paths: Sequence[Path], band: Band | None) -> Reading
     """Repeated sweeps of one connection. Raw ratios have no reference impedance, so the files' R is ignored."""
     sweeps = []
     for path in paths:
+        if path.suffix.lower() in (".csv", ".tsv", ".txt"):
+            sweeps.append(read_powers(path).within(band))
+            continue
         data = read_touchstone(path)
         require_raw(str(path), data.comments)
         sweeps.append(Reading(str(path), data.frequency, data.s[None]).within(band))

@@ -8,8 +8,8 @@ from vnactl.calibration.corrected import Corrected
 
 
 def format_sdatcv(result: Corrected) -> bytes:
-    points, ports = len(result.frequency), range(1, result.ports + 1)
-    parts = range(1, 2 * result.ports**2 + 1)
+    points, ports = len(result.frequency), range(1, len(result.ports) + 1)
+    parts = range(1, 2 * len(ports) ** 2 + 1)
     names = [f"S[{row},{column}]{part}" for column in ports for row in ports for part in ("re", "im")]
     names += [f"CV[{row},{column}]" for column in parts for row in parts]
     header = [

@@ -2,7 +2,7 @@
 
 from vnactl.calibration import grid
 from vnactl.calibration.definitions import Table
-from vnactl.calibration.job import Setup
+from vnactl.calibration.job import Job, Setup, reference_impedance
 from vnactl.calibration.solution import Solution
 from vnactl.calibration.standards import Standard
 from vnactl.units import hertz, listing
@@ -15,9 +15,9 @@ def _date(setup: Setup | None) -> str:
 
 
 def calibration_facts(solution: Solution) -> dict[str, str]:
-    setup = solution.job.setup
+    job, setup = solution.job, solution.job.setup
     return {
-        "Method": f"{solution.title}, port {listing([str(port) for port in solution.ports])}",
+        "Method": f"{solution.method.title}, port {listing([str(port) for port in solution.ports])}",
         "Calibrated": _date(setup),
         "Instrument": f"{setup.instrument}, firmware {setup.firmware}" if setup.instrument else NOT_RECORDED,
         "Bench": setup.bench or NOT_RECORDED,
@@ -25,12 +25,33 @@ def calibration_facts(solution: Solution) -> dict[str, str]:
         "Sweep": grid.describe(solution.frequency),
         "Power": NOT_RECORDED if setup.power is None else f"{setup.power:g} dBm",
         "IF bandwidth": hertz(setup.if_bandwidth) if setup.if_bandwidth else NOT_RECORDED,
-        "Reference impedance": f"{solution.impedance:g} ohm",
+        "Reference impedance": _impedance(solution),
+        **({"Switch terms": _switch_terms(solution)} if solution.method.needs_switch_terms else {}),
+        **({"Adjusted by": listing([each.label for each in job.adjustments])} if job.adjustments else {}),
     }
 
 
-def device_facts(name: str, sweeps: int, setup: Setup | None) -> dict[str, str]:
-    return {"Device": name, "Measured": _date(setup), "Sweeps averaged": str(sweeps)}
+def _impedance(solution: Solution) -> str:
+    job = solution.job
+    undefined = all(slot.standard.assumed for slot in job.slots if slot.role == "line" and slot.standard)
+    if (
+        solution.method.refers_to_lines
+        and undefined
+        and not any(each.kind.startswith("line_") for each in job.adjustments)
+    ):
+        return f"that of the lines, taken to be {reference_impedance(job.slots):g} ohm"
+    return f"{solution.impedance:g} ohm"
+
+
+def _switch_terms(solution: Solution) -> str:
+    source = solution.job.switch_terms
+    if isinstance(source, str):
+        return "from reciprocal devices" if source == "reciprocal" else "none in the readings"
+    return "from a 12-term calibration" if isinstance(source, Job) else "measured"
+
+
+def device_facts(name: str, sweeps: int | None = None, setup: Setup | None = None) -> dict[str, str]:
+    return {"Device": name, "Measured": _date(setup), **({"Sweeps averaged": str(sweeps)} if sweeps else {})}
 
 
 def connector(standard: Standard) -> str:
@@ -42,12 +63,18 @@ def standard_rows(solution: Solution) -> list[dict[str, str]]:
     for each in solution.job.standards:
         standard = each.slot.standard
         row = {"Standard": each.slot.label, "Serial": "", "Connector": "", "Defined by": "", "Uncertainty": ""}
-        if standard:
+        if standard and each.slot.role in solution.method.unknown:
+            row |= {"Serial": standard.serial or "", "Connector": connector(standard), "Defined by": "solved"}
+        elif standard:
             stated = "not stated" if standard.uncertainty is None else f"{standard.uncertainty:g}"
             row |= {
                 "Serial": standard.serial or "",
                 "Connector": connector(standard),
-                "Defined by": "data" if isinstance(standard.definition, Table) else "coefficients",
+                "Defined by": "ideal"
+                if standard.assumed
+                else "data"
+                if isinstance(standard.definition, Table)
+                else "coefficients",
                 "Uncertainty": stated + " (illustrative)" * standard.illustrative,
             }
         rows.append({**row, "Sweeps": str(len(each.reading.sweeps))})

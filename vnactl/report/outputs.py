@@ -28,11 +28,12 @@ def check_destinations(ports: int, touchstone: Path, report: Path | None) -> Non
 def result_files(
     solution: Solution, result: Corrected, device: Mapping[str, str], touchstone: Path, report: Path | None
 ) -> dict[Path, bytes]:
-    check_destinations(result.ports, touchstone, report)
+    check_destinations(len(result.ports), touchstone, report)
     comments = [
         f"{CORRECTED_MARK} {VERSION}",
         *(f"{name}: {text}" for name, text in {**device, **facts.calibration_facts(solution)}.items()),
         *(f"Warning: {text}" for text in result.warnings),
+        *(f"Not corrected: {text}" for text in result.shortcomings),
         *(f"Note: {text}" for text in facts.caveats(solution)),
         *(f"Uncertainty not stated: {text}" for text in result.not_stated),
     ]

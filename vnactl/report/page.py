@@ -48,10 +48,15 @@ def render(solution: Solution, result: Corrected, device: Mapping[str, str]) -> 
         parameters.append(
             {
                 "name": name,
-                "figure": plots.magnitude_and_phase(result.frequency, values, result.has_uncertainty),
+                "figure": plots.magnitude_and_phase(result.frequency, values, result.has_uncertainty, result.scalar),
                 "bounded": bool(values.bounded.any()),
                 "rows": [
-                    (show(result.frequency[i], "Hz"), magnitude_text(values, i), phase_text(values, i)) for i in rows
+                    (
+                        show(result.frequency[i], "Hz"),
+                        magnitude_text(values, i),
+                        "not measured" if result.scalar else phase_text(values, i),
+                    )
+                    for i in rows
                 ],
                 "contributions": [
                     (label, 100 * share) for label, share in shares(x)[:_CONTRIBUTIONS] if share >= 0.0005
@@ -65,7 +70,10 @@ def render(solution: Solution, result: Corrected, device: Mapping[str, str]) -> 
         caveats=facts.caveats(solution),
         result=result,
         parameters=parameters,
-        smith=plots.smith_chart(result),
+        smith=None
+        if result.scalar or all(name[1] != name[2] for name in result.parameters)
+        else plots.smith_chart(result),
+        checks=solution.remarks.checks,
         standards=facts.standard_rows(solution),
         version=VERSION,
     )

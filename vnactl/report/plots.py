@@ -13,7 +13,7 @@ from vnactl.calibration.corrected import Corrected
 from vnactl.uncertainty import Reals, value
 from vnactl.uncertainty.coverage import Polar, region
 
-_COLOURS = ("#0b5cad", "#c2410c")
+_COLOURS = ("#0b5cad", "#c2410c", "#15803d", "#7e22ce")
 _STYLE = {
     "svg.fonttype": "none",
     "font.size": 8.5,
@@ -41,7 +41,7 @@ def _trace(axes: Axes, x: Reals, y: Reals, band: tuple[Reals, Reals] | None, lab
     axes.margins(x=0)
 
 
-def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool) -> str:
+def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool, scalar: bool) -> str:
     """Beneath each trace the band is drawn alone, since it is often thinner than the line."""
     scale, unit = (1e9, "GHz") if frequency[-1] >= 1e9 else (1e6, "MHz")
     x = frequency / scale
@@ -63,6 +63,8 @@ def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool) -> str:
             known = np.where(polar.bounded, np.nan, width)
             _trace(rows[1, 0], x, 0 * x, (db_band[0], db_band[1]), "95 % (dB)")
             _trace(rows[1, 1], x, 0 * x, (-known, known), "95 % (°)")
+        for axes in rows[:, 1] if scalar else ():
+            axes.remove()
         for axes in rows[-1]:
             axes.set_xlabel(f"Frequency ({unit})")
         return _svg(figure)
@@ -77,7 +79,7 @@ def smith_chart(result: Corrected) -> str:
         axes.axis("off")
         _smith_grid(axes)
         reflections = {name: x for name, x in result.parameters.items() if name[1] == name[2]}
-        for (name, x), colour, dashes in zip(reflections.items(), _COLOURS, ("-", "--"), strict=False):
+        for (name, x), colour, dashes in zip(reflections.items(), _COLOURS, ("-", "--", "-.", ":"), strict=False):
             s = value(x)
             dense = len(s) > _MOST_VECTOR_POINTS
             axes.plot(s.real, s.imag, dashes, color=colour, linewidth=1, label=name, rasterized=dense)

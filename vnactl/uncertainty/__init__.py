@@ -1,5 +1,33 @@
 """The uncertain array, and what can be read from it: covariance, budgets and coverage regions."""
 
-from .array import Array, Complexes, Influence, Reals, Uncertain, exp, log, sqrt, uncertain, value, where
+from .array import (
+    Array,
+    Complexes,
+    Influence,
+    Reals,
+    Uncertain,
+    exp,
+    is_zero,
+    log,
+    magnitude,
+    sqrt,
+    uncertain,
+    value,
+    where,
+)
 
-__all__ = ["Array", "Complexes", "Influence", "Reals", "Uncertain", "exp", "log", "sqrt", "uncertain", "value", "where"]
+__all__ = [
+    "Array",
+    "Complexes",
+    "Influence",
+    "Reals",
+    "Uncertain",
+    "exp",
+    "is_zero",
+    "log",
+    "magnitude",
+    "sqrt",
+    "uncertain",
+    "value",
+    "where",
+]

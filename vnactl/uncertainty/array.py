@@ -4,7 +4,7 @@ Arithmetic tracks derivatives with respect to the few complex *inputs* (a readin
 own sensitivities to the many real *influences*, and `propagation` chains the two once, at the end.
 
 The conjugate of an input counts as an input of its own (Wirtinger calculus). Every operation is then holomorphic, and
-`conj` alone needs a special rule; `real`, `imag`, `abs` and least squares follow from it.
+`conj` alone needs a special rule; `real`, `imag`, `magnitude` and least squares follow from it.
 
 >>> x = uncertain(np.array([1 + 1j]), {Influence("x", "example"): np.array([[0.1], [0.1j]])})
 >>> (x * x - 2j).value
@@ -22,7 +22,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Complexes: TypeAlias = NDArray[np.complexfloating[Any, Any]]
-Reals: TypeAlias = NDArray[np.float64]
+Reals: TypeAlias = NDArray[np.floating[Any]]
 Constant: TypeAlias = NDArray[Any] | complex
 
 
@@ -110,9 +110,6 @@ class Uncertain:
     def imag(self) -> Uncertain:
         return (self - self.conj()) * -0.5j
 
-    def __abs__(self) -> Uncertain:
-        return (self * np.asarray(np.exp(-1j * np.angle(self.value)))).real
-
 
 Array: TypeAlias = NDArray[Any] | Uncertain
 Operand: TypeAlias = Array | complex
@@ -145,6 +142,15 @@ def uncertain(values: NDArray[Any], blocks: Mapping[Influence, NDArray[Any]]) ->
 def value(x: Array) -> Complexes:
     """The values alone, for decisions such as the choice of a root."""
     return x.value if isinstance(x, Uncertain) else x
+
+
+def is_zero(x: Array) -> bool:
+    """Whether x is zero everywhere and without uncertainty, so that work on it can be skipped."""
+    return not isinstance(x, Uncertain) and not x.any()
+
+
+def magnitude(x: Array) -> Array:
+    return (x * np.asarray(np.exp(-1j * np.angle(value(x))))).real
 
 
 def sqrt(x: Array) -> Array:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .array import Complexes, Reals
+from .array import Array, Complexes, Influence, Reals, uncertain
 
 
 def scatter(observations: Complexes) -> Complexes:
@@ -21,3 +21,8 @@ def scatter(observations: Complexes) -> Complexes:
 def circular(u: float | Reals) -> Complexes:
     """The block of a standard uncertainty `u` on the real part and, independently, on the imaginary part."""
     return np.asarray(np.array([[1], [1j]]) * u)
+
+
+def stated(nominal: float, u: float | None, influence: Influence, points: int) -> Array:
+    """A real figure, such as a length, that is the same at every frequency."""
+    return uncertain(np.full(points, nominal), {} if u is None else {influence: np.array([[u]], dtype=complex)})

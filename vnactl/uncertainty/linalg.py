@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .array import Array, Complexes, Input, Operand, Uncertain
+from .array import Array, Complexes, Input, Operand, Reals, Uncertain
 
 Rows: TypeAlias = Sequence[Sequence[Operand]]
 
@@ -65,3 +65,10 @@ def _accumulate(changes: dict[Input, Complexes], matrix: Complexes, vector: Sequ
     for column, entry in zip(np.ascontiguousarray(matrix.T), vector, strict=True):
         for key, derivative in entry.derivatives.items():
             changes[key] = changes.get(key, 0) + column * derivative
+
+
+def margin(a: Rows, rank: int | None = None) -> Reals:
+    """How far a matrix is from losing rank: the smallest singular value that counts, over the largest."""
+    singular = np.linalg.svd(values_of(a), compute_uv=False)
+    wanted = rank or len(a[0])
+    return np.asarray(singular[:, wanted - 1] / singular[:, 0] if wanted <= len(a) else 0 * singular[:, 0])

@@ -38,6 +38,11 @@ def covariance(arrays: Sequence[Array]) -> Reals:
     return total
 
 
+def stated_covariance(x: Array) -> Reals:
+    """(points, 2, 2); NaN if x has no uncertainty at all, since that is not the same as one of zero."""
+    return covariance([x]) if isinstance(x, Uncertain) else np.full((len(x), 2, 2), np.nan)
+
+
 def _batches(arrays: Sequence[Array]) -> Iterator[Complexes]:
     waiting: list[Complexes] = []
     for _, block in sensitivities(arrays):

@@ -32,7 +32,7 @@ def require_distinct(observed: Observations, standards: Sequence[Reflection]) ->
                 f"The {pair} are too alike to solve: their definitions meet {grid.bands(observed.frequency, same)}. "
                 "Add a standard that differs there, or narrow the band."
             )
-        observed.warnings.append(
+        observed.remarks.warn(
             f"The definitions of the {pair} are within {_POOR} of each other "
             f"{grid.bands(observed.frequency, close)}, which magnifies every error there."
         )
@@ -48,4 +48,4 @@ def require_distinct(observed: Observations, standards: Sequence[Reflection]) ->
                 "One standard was measured twice, or no new sweep was taken."
             )
         if alike.any():
-            observed.warnings.append(f"The {pair} read nearly the same {grid.bands(observed.frequency, alike)}.")
+            observed.remarks.warn(f"The {pair} read nearly the same {grid.bands(observed.frequency, alike)}.")

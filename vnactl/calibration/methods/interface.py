@@ -1,19 +1,20 @@
 """What a method is given, and what it gives back."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
 from vnactl.uncertainty import Array, Reals
 
-from ..job import Slot
-from ..three_term import OnePortTerms
+from ..adjustments import ErrorModel
+from ..job import Medium, Slot
+from ..remarks import Remarks
+from ..seven_term import SwitchTerms
 from ..twoport import TwoPort
 
 
 @dataclass(frozen=True)
 class Reflection:
-    """A defined one-port standard, and its raw reading."""
+    """A one-port standard, its raw reading, and its definition or, where the method solves for it, its estimate."""
 
     slot: Slot
     raw: Array
@@ -22,44 +23,89 @@ class Reflection:
 
 @dataclass(frozen=True)
 class Connection:
-    """A standard between both ports, its raw reading, and its definition if it has one."""
+    """A standard between both ports, its raw reading, and its definition and length if it has them."""
 
     slot: Slot
     raw: TwoPort
     defined: TwoPort | None
+    length: Array | None = None
+
+    @property
+    def known(self) -> TwoPort:
+        """The definition, where the method's check has made sure of one."""
+        assert self.defined
+        return self.defined
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two one-port standards that were on the ports together, read with the leakage between them."""
+
+    slots: tuple[Slot, Slot]
+    raw: TwoPort
+    defined: TwoPort
+
+
+@dataclass(frozen=True)
+class Powers:
+    """A one-port standard on a reflectometer that reads only powers."""
+
+    slot: Slot
+    names: tuple[str, ...]
+    raw: Sequence[Array]
+    defined: Array
 
 
 @dataclass(frozen=True)
 class Observations:
-    """The standards as numbers, plain or uncertain: a method cannot tell which. It appends its doubts to `warnings`."""
+    """The standards as numbers, plain or uncertain: a method cannot tell which.
+
+    A method that needs switch terms gets its two-port readings free of them.
+    """
 
     frequency: Reals
+    medium: Medium
+    remarks: Remarks
     reflections: Sequence[Reflection]
     connections: Sequence[Connection]
-    warnings: list[str] = field(default_factory=list)
+    pairs: Sequence[Pair]
+    powers: Sequence[Powers]
+    asymmetry: Array  # of a reflect or a network: port 2 less port 1, nominally zero
+    uncertainty: bool  # for a method that makes inputs of its own from the medium
+    switch: SwitchTerms | None = None
 
-    def on_port(self, port: int) -> list[Reflection]:
-        return [each for each in self.reflections if each.slot.port == port]
+    @property
+    def switch_terms(self) -> SwitchTerms:
+        assert self.switch
+        return self.switch
 
-    def all(self, role: str) -> list[Connection]:
-        return [each for each in self.connections if each.slot.role == role]
+    def on_port(self, port: int, *roles: str) -> list[Reflection]:
+        return [each for each in self.reflections if each.slot.port == port and (not roles or each.slot.role in roles)]
 
-    def one(self, role: str) -> Connection:
-        (only,) = self.all(role)
+    def all(self, *roles: str) -> list[Connection]:
+        return [each for each in self.connections if each.slot.role in roles]
+
+    def one(self, *roles: str) -> Connection:
+        (only,) = self.all(*roles)
         return only
 
 
-class TwoPortModel(Protocol):
-    def port(self, number: int) -> OnePortTerms: ...
-
-    def correct(self, raw: TwoPort) -> TwoPort: ...
-
-
-ErrorModel = OnePortTerms | TwoPortModel
+@dataclass(frozen=True)
+class Outcome:
+    model: ErrorModel | None
+    ports: tuple[int, ...] = (1, 2)
+    solved: Mapping[str, Array] = field(default_factory=dict)
+    gamma: Array | None = None  # the lines' propagation constant
+    uncorrected: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Method:
     title: str
     check: Callable[[Sequence[Slot]], None]  # refuses a set of standards before anything is measured
-    solve: Callable[[Observations], ErrorModel]
+    solve: Callable[[Observations], Outcome]
+    needs_switch_terms: bool = False
+    unknown: tuple[str, ...] = ()  # roles that it solves for; a definition of one serves as an estimate only
+    forward_only: bool = False  # port 2 need not be driven
+    refers_to_lines: bool = False  # its reference impedance is that of its lines
+    powers: bool = False

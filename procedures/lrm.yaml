@@ -1,0 +1,7 @@
+version: 1
+title: Line, reflect and match; the line is the kit's thru
+method: lrm
+standards:
+  - {role: reflect, estimate: short}
+  - {role: match}
+  - {role: thru}

@@ -1,0 +1,5 @@
+version: 1
+title: Transmission response
+method: response
+standards:
+  - {role: thru}

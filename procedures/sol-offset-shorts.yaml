@@ -1,0 +1,6 @@
+version: 1
+title: Three shorts of different offsets on port 1
+method: sol
+standards:
+  - {role: short, port: 1}
+  - {role: offset-short, port: 1, definition: all}

@@ -1,0 +1,13 @@
+version: 1
+title: Short, open, fixed and sliding load, and thru
+method: solt
+standards:
+  - {role: open, port: 1}
+  - {role: short, port: 1}
+  - {role: load, port: 1}
+  - {role: open, port: 2}
+  - {role: short, port: 2}
+  - {role: load, port: 2}
+  - {role: sliding-load, port: 1}
+  - {role: sliding-load, port: 2}
+  - {role: thru}

@@ -1,0 +1,9 @@
+version: 1
+title: Thru and pairs of match and two unknown reflects, for 15 terms
+method: tmrg
+standards:
+  - {role: [load, short]}
+  - {role: [open, load]}
+  - {role: [short, open]}
+  - {role: [open, short]}
+  - {role: thru}

@@ -1,0 +1,346 @@
+"""A job for every method, on random error networks, with the device's raw reading and its truth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import skrf
+
+import vnactl
+from support import FLUSH, FREQUENCY, Analyser, diagonal, network, normal, save, write_yaml
+
+C = 299_792_458.0
+U = {"uncertainty": 0.003}
+
+
+@dataclass
+class Case:
+    keys: dict
+    raw: str
+    truth: np.ndarray
+    turned: str | None = None
+
+    def write(self, **more):
+        return write_yaml("job.yaml", **{**self.keys, **more})
+
+
+def delayed(seconds, frequency=FREQUENCY):
+    return np.exp(-2j * np.pi * frequency * seconds)
+
+
+def two_port(s11, s21, s12, s22):
+    return np.stack(np.broadcast_arrays(s11, s12, s21, s22), axis=-1).reshape(-1, 2, 2)
+
+
+def gamma(frequency=FREQUENCY):
+    return 2 * np.sqrt(frequency / 1e9) + 2j * np.pi * frequency * np.sqrt(2.5) / C
+
+
+def line(length, frequency=FREQUENCY):
+    return np.exp(-gamma(frequency) * length)[:, None, None] * FLUSH
+
+
+OPEN, SHORT, LOAD = 0.98 * delayed(12e-12), -0.99 * delayed(10e-12), 0.03 * delayed(40e-12)
+THRU = two_port(0.02j, 0.97 * delayed(9e-12), 0.96 * delayed(9e-12), -0.03)
+SYMMETRIC = two_port(-0.6 * delayed(15e-12), 0.5j, 0.4, -0.6 * delayed(15e-12))
+
+
+class Lab(Analyser):
+    """Writes readings and definitions, and returns their job entries."""
+
+    count = 0
+
+    def file(self, s):
+        self.count += 1
+        return save(f"file{self.count}", s, self.frequency)
+
+    def one(self, role, port, reflection, **keys):
+        return {
+            "role": role,
+            "port": port,
+            "raw": self.file(self.reflect(reflection)),
+            "definition": self.file(reflection),
+            **U,
+            **keys,
+        }
+
+    def sol(self, *ports):
+        return [
+            self.one(role, port, g) for port in ports for role, g in (("open", OPEN), ("short", SHORT), ("load", LOAD))
+        ]
+
+    def two(self, role, s, defined=True, **keys):
+        given = {"definition": self.file(s), **U} if defined else {}
+        return {"role": role, "raw": self.file(self.read(s)), **given, **keys}
+
+    def reflects(self, reflection=SHORT, **keys):
+        return {"role": "reflect", "raw": self.file(self.reflect(reflection)), "estimate": "short", **keys}
+
+    def switch_terms(self):
+        return {"forward": self.file(self.forward), "reverse": self.file(self.reverse)}
+
+    def case(self, method, standards, device=None, switched=False, **keys):
+        device = self.device() if device is None else device
+        keys |= {"switch_terms": self.switch_terms()} if switched else {}
+        return Case({"method": method, "standards": standards, **keys}, self.file(self.read(device)), device)
+
+    def one_port_case(self, method, standards, port=1, **keys):
+        device = 0.4 * normal(self.rng, len(self.frequency))
+        return Case(
+            {"method": method, "standards": standards, **keys}, self.file(self.reflect(device)), device[:, None, None]
+        )
+
+    def without_mismatch(self, directivity=True):
+        for box, inner in ((self.left, 1), (self.right, 0)):
+            box.s[:, inner, inner] = 0
+            box.s[:, 1 - inner, 1 - inner] *= directivity
+        self.forward.s[:] = self.reverse.s[:] = 0
+        return self
+
+
+class LeakyLab(Lab):
+    """One random error four-port, with every leakage path: ports 0 and 1 face the receivers."""
+
+    def read(self, s):
+        if not hasattr(self, "four"):
+            self.four = 0.1 * normal(self.rng, len(self.frequency), 4, 4) + 0.8 * np.roll(np.eye(4), 2, axis=0)
+        joined = skrf.network.connect(network(self.four, self.frequency), 2, network(s, self.frequency), 0, num=2)
+        return skrf.calibration.terminate(joined, self.forward, self.reverse)
+
+    def pairs(self, defined):
+        reflections = {"open": OPEN, "short": SHORT, "load": LOAD}
+        files = {role: self.file(g) if role in defined else "ideal" for role, g in reflections.items()}
+        return [
+            {
+                "role": list(roles),
+                "raw": self.file(self.reflect(*map(reflections.get, roles))),
+                "definition": [files[r] for r in roles],
+                **U,
+            }
+            for roles in (("load", "short"), ("open", "load"), ("short", "open"), ("open", "short"))
+        ]
+
+
+def response_short(seed):
+    lab = Lab(seed).without_mismatch(directivity=False)
+    return lab.one_port_case("response", [lab.one("short", 1, SHORT)])
+
+
+def response_open_and_load(seed):
+    lab = Lab(seed).without_mismatch()
+    return lab.one_port_case("response", [lab.one("open", 2, OPEN), lab.one("load", 2, LOAD)])
+
+
+def response_thru(seed, method="response"):
+    lab = Lab(seed, leakage=0.01 * (method == "response")).without_mismatch()
+    isolation = [lab.two("isolation", diagonal(LOAD, LOAD), defined=False)] * (method == "response")
+    case = lab.case(method, [lab.two("thru", THRU), *isolation])
+    case.truth = case.truth * FLUSH if method == "response" else np.abs(case.truth * FLUSH)
+    return case
+
+
+def enhanced_response(seed):
+    lab = Lab(seed)
+    return lab.case("one-path", [*lab.sol(1), lab.two("thru", THRU)], lab.device() * [1, 0])
+
+
+def one_path(seed):
+    lab = Lab(seed, leakage=0.01)
+    case = lab.case("one-path", [*lab.sol(1), lab.two("thru", THRU), lab.two("isolation", diagonal(LOAD, LOAD), False)])
+    case.turned = lab.file(lab.read(case.truth[:, ::-1, ::-1]))
+    return case
+
+
+def offset_shorts(seed):
+    lab = Lab(seed)
+    return lab.one_port_case("sol", [lab.one("short", 1, -delayed(t)) for t in (0, 60e-12, 120e-12)])
+
+
+def sliding_load(seed):
+    lab = Lab(seed)
+    positions = [
+        {"role": "sliding-load", "port": 1, "raw": lab.file(lab.reflect(0.1 * delayed(t * 1e-12))), **U}
+        for t in (0, 40, 95, 160)
+    ]
+    return lab.one_port_case("sol", [*lab.sol(1), *positions], crossover="2.5 GHz")
+
+
+def solt(seed, role="thru", thru=THRU):
+    lab = Lab(seed)
+    return lab.case("solt", [*lab.sol(1, 2), lab.two(role, thru)])
+
+
+def solr(seed, source="measured"):
+    lab = Lab(seed)
+    reciprocal = [
+        two_port(a, 0.5 * delayed(20e-12), 0.5 * delayed(20e-12), b) for a, b in ((0.1, 0.2j), (0.6, -0.3), (-0.3, 0.6))
+    ]
+    standards = [*lab.sol(1, 2), lab.two("thru", reciprocal[0], False, definition="unknown")]
+    if source == "reciprocal":
+        return lab.case(
+            "solr", standards + [lab.two("reciprocal", s, False) for s in reciprocal[1:]], switch_terms="reciprocal"
+        )
+    return lab.case("solr", standards, switched=True)
+
+
+def trl_with_switch_terms_from_solt(seed):
+    lab = Lab(seed)
+    earlier = [{**each, "raw_uncertainty": 0.001} for each in (*lab.sol(1, 2), lab.two("thru", THRU))]
+    vnactl.solve(vnactl.load_job(write_yaml("solt.yaml", method="solt", standards=earlier))).save("solt.vcal")
+    standards = [lab.two("thru", FLUSH, False), lab.two("line", line(0.015), False), lab.reflects()]
+    return lab.case("trl", standards, switch_terms={"calibration": "solt.vcal"})
+
+
+def tms(seed):
+    lab = Lab(seed)
+    return lab.case(
+        "tms",
+        [lab.two("thru", THRU), lab.one("load", 1, LOAD), lab.one("load", 2, LOAD), lab.one("short", 1, SHORT)],
+        switched=True,
+    )
+
+
+def seven_term(seed):
+    lab = Lab(seed)
+    return lab.case(
+        "seven-term", [*lab.sol(1), lab.two("network", SYMMETRIC), lab.two("line", line(0.02))], switched=True
+    )
+
+
+def tan_family(method, thru=THRU):
+    def build(seed):
+        lab = Lab(seed)
+        a = {
+            "l": lambda: lab.two("line", line(0.017) + diagonal(0.01, -0.02j)),
+            "a": lambda: lab.two("attenuator", two_port(0.02, 0.3j * FREQUENCY**0, 0.25, -0.01)),
+            "m": lambda: {"role": "match", "raw": lab.file(lab.reflect(LOAD)), "definition": lab.file(LOAD), **U},
+        }[{"trl": "l", "lrm": "m"}.get(method, method[1])]()
+        n = lab.two("network", SYMMETRIC, False, estimate="short") if method[2] == "n" else lab.reflects()
+        return lab.case(method, [lab.two("thru", thru), a, n], switched=True)
+
+    return build
+
+
+def multiline(seed, mismatch=0.0):
+    lab = Lab(seed)
+    lines = [lab.two("line", line(x) + mismatch * diagonal(1, 1j), length=x) for x in (0.006, 0.019, 0.095)]
+    thru = lab.two("thru", THRU if mismatch else FLUSH)
+    for entry in lines if mismatch else ():
+        entry["length"] -= 9e-12 * C / np.sqrt(2.5)
+        entry["length"] = float(entry["length"])
+    return lab.case("multiline-trl", [thru, *lines, lab.reflects(OPEN, estimate="open")], switched=True)
+
+
+def fifteen_term(method):
+    def build(seed):
+        lab = LeakyLab(seed)
+        defined = ("load",) if method == "tmrg" else ("open", "short", "load")
+        return lab.case(method, [lab.two("thru", THRU), *lab.pairs(defined)], switched=True)
+
+    return build
+
+
+def adjusted(seed):
+    """TRL on 40 Ω lines, with everything that can follow it."""
+    lab = Lab(seed)
+    device = network(lab.device())
+    fixture = network(two_port(0.1, 0.8 * delayed(30e-12), 0.7 * delayed(30e-12), -0.2j))
+    inner = fixture**device ** network(delayed(25e-12)[:, None, None] * FLUSH)
+    inner.renormalize(40, s_def="pseudo")
+    seen = network(line(0.002)) ** network(inner.s) ** network(line(0.002))
+    adjust = [
+        {"shift": "2 mm"},
+        {"line_impedance": "40 Ω"},
+        {"remove": lab.file(fixture), "port": 1, **U},
+        {"extend": "25 ps", "port": 2},
+        {"renormalize": 75},
+    ]
+    standards = [lab.two("thru", FLUSH, False), lab.two("line", line(0.015), False, length="15 mm"), lab.reflects()]
+    case = lab.case("trl", standards, seen.s, switched=True, adjust=adjust)
+    device.renormalize(75, s_def="pseudo")
+    case.truth = device.s
+    return case
+
+
+def csv(name, **columns):
+    rows = np.column_stack([FREQUENCY / 1e9, *columns.values()])
+    np.savetxt(name, rows, delimiter=",", header=",".join(["frequency (GHz)", *columns]), comments="", fmt="%.17g")
+    return name
+
+
+def reflectometer(method, read, standards, seed, **keys):
+    rng = np.random.default_rng(seed)
+    device = rng.uniform(0.1, 0.8, 5) * np.exp(2j * np.pi * rng.random(5))
+    entries = [
+        {"role": role, "port": 1, "raw": csv(f"raw{i}.csv", **read(g)), "definition": save(f"def{i}", g), **U}
+        for i, (role, g) in enumerate(standards)
+    ]
+    return Case(
+        {"method": method, "standards": entries, **keys}, csv("device.csv", **read(device)), device[:, None, None]
+    )
+
+
+def slotted_line(seed):
+    beta = 2 * np.pi * np.sqrt(FREQUENCY**2 - 0.7e9**2) / C
+
+    def read(g):
+        position = 0.4 + (np.angle(g) + np.pi) / (
+            2 * beta
+        )  # where Γ·exp(−2jβx) is negative, on a scale that starts anywhere
+        return {"maximum": 3 * (1 + np.abs(g)) ** 2, "minimum": 3 * (1 - np.abs(g)) ** 2, "position_mm": 1e3 * position}
+
+    return reflectometer("slotted-line", read, [("short", SHORT)], seed, cutoff="700 MHz")
+
+
+def multiprobe(seed):
+    places, gains = [0.010, 0.019, 0.033, 0.052], np.random.default_rng(seed).uniform(0.5, 2, 4)
+
+    def read(g):
+        level = 1 / np.abs(1 - 0.2j * g) ** 2  # a mismatched generator
+        waves = [1 + g * np.exp(-4j * np.pi * FREQUENCY * x / C) for x in places]
+        return {
+            f"p{i + 1}": gain * level * np.abs(wave) ** 2
+            for i, (gain, wave) in enumerate(zip(gains, waves, strict=True))
+        }
+
+    return reflectometer("multiprobe", read, [("load", LOAD)], seed, probes=places)
+
+
+def six_port(seed):
+    rng = np.random.default_rng(seed)
+    q = np.array([0.05, 0.6, 0.6 * np.exp(2.1j), 0.6 * np.exp(-2.1j)])[:, None] + 0.1 * normal(rng, 4, 5)
+    gains = rng.uniform(0.5, 2, (4, 5))
+
+    def read(g):
+        return {f"p{i + 1}": p for i, p in enumerate(gains * np.abs((1 + q * g) / (1 - 0.2 * g)) ** 2)}
+
+    known = [LOAD, OPEN, SHORT, 1j * OPEN, 0.5j * SHORT, 0.5 * np.exp(1j) * OPEN]
+    return reflectometer("six-port", read, [("known", g) for g in known], seed)
+
+
+CASES = {
+    "response, short": response_short,
+    "response, open and load": response_open_and_load,
+    "response, thru and isolation": response_thru,
+    "scalar": lambda seed: response_thru(seed, "scalar"),
+    "one-path, enhanced response": enhanced_response,
+    "one-path, reversed": one_path,
+    "sol, offset shorts": offset_shorts,
+    "sol, sliding load": sliding_load,
+    "solt": solt,
+    "solt, line": lambda seed: solt(seed, "line", line(0.03)),
+    "solr": solr,
+    "solr, switch terms from reciprocal devices": lambda seed: solr(seed, "reciprocal"),
+    "tms": tms,
+    "seven-term": seven_term,
+    **{method: tan_family(method) for method in ("trl", "tln", "tar", "tan", "tmr", "lrm", "tmn")},
+    "trl, flush thru": tan_family("trl", FLUSH),
+    "trl, switch terms from solt": trl_with_switch_terms_from_solt,
+    "trl, adjusted": adjusted,
+    "multiline-trl": multiline,
+    "multiline-trl, defined lines": lambda seed: multiline(seed, 0.01),
+    "tmso": fifteen_term("tmso"),
+    "tmrg": fifteen_term("tmrg"),
+    "slotted-line": slotted_line,
+    "multiprobe": multiprobe,
+    "six-port": six_port,
+}

@@ -1,0 +1,47 @@
+"""A reciprocal two-port from one-port calibrations at its two ends."""
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import value
+
+from . import grid, roots
+from .corrected import Corrected
+from .omissions import not_stated
+from .remarks import Remarks
+from .solution import Solution
+
+
+def find_adapter(near: Solution, far: Solution, port: int | None = None, delay: float | None = None) -> Corrected:
+    """`near` was made at the test port, `far` at the end of the adapter. The result's port 1 faces the analyser."""
+    shared = [each for each in near.ports if each in far.ports and port in (None, each)]
+    if len(shared) != 1:
+        raise InputError("The two calibrations must be of one and the same port. Where both have two, give --port.")
+    if difference := grid.difference(far.frequency, near.frequency):
+        raise InputError(f"The frequencies differ: the second calibration has {difference} as in the first.")
+    if near.impedance != far.impedance:
+        raise InputError(f"The calibrations refer to different impedances, {near.impedance:g} and {far.impedance:g} Ω.")
+    instruments = {each.job.setup.instrument for each in (near, far)} - {None}
+    if len(instruments) > 1:
+        raise InputError(
+            f"The calibrations are of different instruments: {' and '.join(sorted(map(str, instruments)))}."
+        )
+
+    inner, outer = near.port_terms(shared[0]), far.port_terms(shared[0])
+    s11 = inner.correct(outer.directivity)
+    bounce = 1 - inner.source_match * s11
+    squared = outer.reflection_tracking * bounce**2 / inner.reflection_tracking
+    s22 = outer.source_match - squared * inner.source_match / bounce
+    remarks = Remarks()
+    guess = None if delay is None else -2 * np.pi * near.frequency * delay
+    s21 = roots.transmission("adapter", near.frequency, squared, guess, remarks)
+    if np.median(np.abs(value(s21))) > 1.01:
+        remarks.warn("The adapter comes out with gain. Give the calibration at the test port first.")
+    return Corrected(
+        near.frequency,
+        near.impedance,
+        (1, 2),
+        {"S11": s11, "S21": s21, "S12": s21, "S22": s22},
+        tuple(dict.fromkeys((*not_stated(near), *not_stated(far)))),
+        (*near.warnings, *far.warnings, *remarks.limits),
+    )

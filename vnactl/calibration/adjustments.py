@@ -1,0 +1,94 @@
+"""Moving the reference planes, changing the reference impedance, and removing fixtures.
+
+Each is a two-port to take out at a port, after the error terms have been found. It joins the error model, so a device
+that is measured reversed is handled too.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Influence, Reals, exp
+from vnactl.uncertainty.evaluation import stated
+from vnactl.units import show
+
+from .fifteen_term import FifteenTerm
+from .normalisation import Normalisation
+from .reflectometer import Reflectometer
+from .standards import Standard
+from .three_term import OnePortTerms
+from .twelve_term import PathTerms, TwelveTerm
+from .twoport import TwoPort
+
+ErrorModel = OnePortTerms | PathTerms | TwelveTerm | FifteenTerm | Normalisation | Reflectometer
+Kind = Literal["shift", "extend", "remove", "line_impedance", "line_capacitance", "renormalize"]
+OF_LINES = ("shift", "line_impedance", "line_capacitance")
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    kind: Kind
+    amount: float = 0.0  # m, s, Ω or F/m
+    port: int | None = None  # None: every port
+    loss: float = 0.0  # of a port extension, one way, in dB at 1 GHz; it grows as √f
+    uncertainty: float | None = None  # of the amount
+    fixture: Standard | None = None  # its port 1 faces the analyser
+
+    @property
+    def label(self) -> str:
+        words = {
+            "shift": f"plane shift of {show(self.amount, 'm')}",
+            "extend": f"port extension of {show(self.amount, 's')}" + f" and {self.loss:g} dB" * bool(self.loss),
+            "remove": f"removal of {self.fixture.name if self.fixture else ''}",
+            "line_impedance": f"line impedance of {self.amount:g} ohm",
+            "line_capacitance": f"line capacitance of {show(self.amount, 'F/m')}",
+            "renormalize": f"renormalisation to {self.amount:g} ohm",
+        }
+        return words[self.kind] + (f" on port {self.port}" if self.port else "")
+
+    @property
+    def states_uncertainty(self) -> bool:
+        return self.kind == "renormalize" or (self.fixture or self).uncertainty is not None
+
+    def two_port(self, frequency: Reals, impedance: float, gamma: Array | None, uncertainty: bool) -> TwoPort:
+        if self.fixture:
+            if self.fixture.impedance != impedance:
+                raise InputError(f"{self.fixture.name} refers to {self.fixture.impedance:g} Ω, not to {impedance:g} Ω.")
+            return TwoPort(*self.fixture.parameters(frequency, impedance, uncertainty))
+        u = self.uncertainty if uncertainty else None
+        amount = stated(self.amount, u, Influence(self.label, self.label), len(frequency))
+        omega = 2j * np.pi * frequency
+        if self.kind == "extend":
+            return TwoPort.matched(exp(-omega * amount) * 10 ** (-self.loss * np.sqrt(frequency / 1e9) / 20))
+        if self.kind == "renormalize":
+            return _step(impedance, amount)
+        if self.kind == "line_impedance":
+            return _step(amount, impedance)
+        if gamma is None:
+            raise InputError(f'The {self.label} needs the propagation constant: use TRL, with a "length" on each line.')
+        return (
+            TwoPort.matched(exp(-gamma * amount))
+            if self.kind == "shift"
+            else _step(gamma / (omega * amount), impedance)
+        )
+
+
+def _step(old: Array | float, new: Array | float) -> TwoPort:
+    """From pseudo-waves in one impedance to those in another."""
+    rho = (new - old) / (new + old)
+    assert not isinstance(rho, float)
+    return TwoPort(rho, 1 + rho, 1 - rho, -rho)
+
+
+def adjusted(model: ErrorModel, ports: tuple[int, ...], adjustment: Adjustment, fixture: TwoPort) -> ErrorModel:
+    if adjustment.port not in (None, *ports):
+        raise InputError(f"The {adjustment.label} is for a port that the calibration does not cover.")
+    if isinstance(model, OnePortTerms | Reflectometer):
+        return model.through(fixture)
+    if isinstance(model, Normalisation) and adjustment.kind == "renormalize":
+        raise InputError("A response calibration corrects no mismatch, so its results cannot be renormalised.")
+    nothing = TwoPort.matched(np.ones(len(fixture.values()), dtype=complex))
+    first, second = (fixture if adjustment.port in (None, port) else nothing for port in (1, 2))
+    return model.through(first, second)

@@ -1,0 +1,103 @@
+"""Correcting a device's reading with a solved calibration."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, value
+
+from . import grid
+from .corrected import Corrected
+from .normalisation import Normalisation
+from .omissions import not_stated
+from .reading import Reading
+from .reflectometer import Reflectometer
+from .solution import Solution
+from .three_term import OnePortTerms
+from .twelve_term import PathTerms, TwelveTerm
+from .twoport import TwoPort
+
+_LOAD_MATCH = (
+    "the load match of port 2: S11 is in error by about S21·S12 times that match, and S21 by about S22 times it, "
+    "relatively. Measure the device reversed too, for a full correction"
+)
+
+
+def correct(solution: Solution, reading: Reading, port: int | None = None, turned: Reading | None = None) -> Corrected:
+    """The corrected device. With `port`, it is a one-port on that port; `turned` is its reading when reversed."""
+    model, title = solution.model, solution.method.title
+    if model is None:
+        raise InputError(f"This calibration ({title}) measures lines and corrects nothing. See vnactl export.")
+    if turned and (not isinstance(model, PathTerms) or port):
+        raise InputError(f"A reversed reading is for a two-port with a one-path calibration, and this is {title}.")
+    reading, turned = _matching(solution, reading), turned and _matching(solution, turned)
+    if port is not None:
+        solution.require_port(port)
+    ports = solution.ports if port is None else (port,)
+    if len(ports) > reading.ports:
+        raise InputError(
+            f"{reading.name} is a one-port sweep, but this is a two-port calibration. "
+            "Say which port the device was on, with --port."
+        )
+    with np.errstate(all="ignore"):
+        parameters = _parameters(solution, reading, ports, turned)
+    result = Corrected(
+        solution.frequency,
+        solution.impedance,
+        ports,
+        parameters,
+        not_stated(solution, [reading, *filter(None, [turned])], transmission=len(ports) > 1),
+        solution.warnings,
+        (_LOAD_MATCH,) if isinstance(model, PathTerms) and len(parameters) == 2 else solution.uncorrected,
+        scalar=isinstance(model, Normalisation) and model.scalar,
+    )
+    if turned and np.array_equal(turned.sweeps, reading.sweeps):
+        return replace(result, warnings=(*result.warnings, "The forward and the reversed reading are the same data."))
+    if solution.job.method == "multiprobe" and (edge := np.abs(result.s[:, 0, 0]) > 0.95).any():
+        text = (
+            f"Probes cannot tell the magnitude of a nearly full reflection well: {grid.bands(result.frequency, edge)}."
+        )
+        return replace(result, warnings=(*result.warnings, text))
+    return result
+
+
+def _matching(solution: Solution, reading: Reading) -> Reading:
+    reading = reading.within(solution.job.band)
+    reading.require_grid(solution.frequency, "the calibration")
+    wanted = solution.job.standards[0].reading.columns
+    if reading.columns != wanted:
+        have, need = (", ".join(columns) or "ratios" for columns in (reading.columns, wanted))
+        raise InputError(f"{reading.name} holds {have}, and the calibration is for {need}.")
+    if reading.ports > 2:
+        raise InputError(f"{reading.name} is a {reading.ports}-port sweep, but a calibration covers two at most.")
+    return reading
+
+
+def _parameters(
+    solution: Solution, reading: Reading, ports: tuple[int, ...], turned: Reading | None
+) -> dict[str, Array]:
+    model, uncertainty = solution.model, solution.uncertainty
+    if isinstance(model, Reflectometer):
+        columns = reading.channels(uncertainty, solution.job.medium.position_uncertainty)
+        return {f"S{ports[0]}{ports[0]}": model.reflection(columns)}
+    if isinstance(model, Normalisation):
+        covered = [(i, j) for j in ports for i in ports if (i, j) in model.terms]
+        if not covered:
+            raise InputError(f"This response calibration has no reflection standard on port {ports[0]}.")
+        return {f"S{i}{j}": model.correct((i, j), reading.ratio(i, j, uncertainty)) for i, j in covered}
+    if len(ports) == 1:
+        (port,) = ports
+        return {f"S{port}{port}": solution.port_terms(port).correct(reading.ratio(port, port, uncertainty))}
+
+    assert model and not isinstance(model, OnePortTerms)
+    raw = reading.two_port(uncertainty)
+    if isinstance(model, PathTerms):
+        if turned is None:
+            incident, reflected, _, transmitted = model.waves(raw.s11, raw.s21)
+            return {"S11": reflected / incident, "S21": transmitted / incident}
+        back = turned.two_port(uncertainty)
+        model, raw = TwelveTerm(model, model), TwoPort(raw.s11, raw.s21, back.s21, back.s11)
+    elif isinstance(model, TwelveTerm) and not reading.mean[:, :, 1].any() and value(model.port(2).directivity).any():
+        raise InputError(f"{reading.name} has only zeros for S12 and S22, and this calibration needs both directions.")
+    return dict(zip(("S11", "S21", "S12", "S22"), model.correct(raw), strict=True))

@@ -1,0 +1,166 @@
+"""Multiline TRL, and the propagation constant from lines alone.
+
+Each pair of lines gives Mi·Mj⁻¹ = X·diag(z, 1/z)·X⁻¹. Weighted with conj(z − 1/z), the pairs add up to one matrix whose
+eigenvalues cannot meet while any pair is usable. These are the weights of Hatab, Gadringer and Bösch, "Improving the
+Reliability of the Multiline TRL Calibration Algorithm", on a 2×2 problem for each error box in place of their 4×4.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Complexes, Reals, is_zero, sqrt, value, where
+
+from .. import grid, roots
+from ..job import Slot
+from ..matrix import Matrix
+from ..phase import signs
+from ..seven_term import SevenTerm
+from ..twoport import TwoPort
+from . import layout
+from . import self_calibration as shared
+from .interface import Connection, Method, Observations, Outcome
+
+_MOST_PASSES = 20
+
+
+def _rough_transmission(observed: Observations, line: Connection, thru: Connection) -> Complexes:
+    """From the line's pair with the thru. It serves as a weight only."""
+    q = line.raw.plain().pseudo_cascade() @ thru.raw.plain().pseudo_cascade().inverse()
+    half = value(q.trace()) / 2
+    root = np.sqrt(half**2 - value(q.det()))
+    delayed = np.where(
+        shared.first_is_delayed(observed, line, thru, half - root, half + root), half - root, half + root
+    )
+    return np.asarray(delayed * value(thru.raw.s21) / value(line.raw.s21))
+
+
+def _eigenvectors(m: Matrix) -> Matrix:
+    """Those of the eigenvalue on the right, then of the one on the left."""
+    half = m.trace() / 2
+    root = sqrt(half**2 - m.det())
+    root = where(value(root).real >= 0, root, -root)
+    return m.eigenvectors(half + root, half - root)
+
+
+def _bases(readings: Sequence[Matrix], rough: Sequence[Complexes]) -> tuple[Matrix, Matrix]:
+    """X but for a factor on each column, and Y⁻¹ likewise. The double sum over pairs factors into single sums."""
+    inverses = [m.inverse() for m in readings]
+    ahead, behind = [z.conj() for z in rough], [1 / z.conj() for z in rough]
+    m_ahead, m_behind, n_ahead, n_behind = (
+        Matrix.sum(m * weight for m, weight in zip(matrices, weights, strict=True))
+        for matrices in (readings, inverses)
+        for weights in (ahead, behind)
+    )
+    return _eigenvectors(m_ahead @ n_behind - m_behind @ n_ahead), _eigenvectors(
+        n_behind @ m_ahead - n_ahead @ m_behind
+    )
+
+
+class _Lines:
+    """What the thru and the lines give without a reflect."""
+
+    def __init__(self, observed: Observations) -> None:
+        self.thru, self.lines = observed.one("thru"), observed.all("line")
+        shared.require_thru(self.thru, self.lines)
+        self.rough = [_rough_transmission(observed, line, self.thru) for line in self.lines]
+        self.apart = shared.separation(self.rough)
+        self.good = shared.solvable(self.apart, "lines")
+
+    def diagonalise(self, readings: Sequence[Matrix]) -> tuple[Matrix, Matrix, list[Matrix]]:
+        v, w = _bases(readings, [np.ones(1, dtype=complex), *self.rough])
+        undo = v.inverse()
+        return v, w, [undo @ m @ w for m in readings]
+
+    def propagation(self, observed: Observations, diagonals: Sequence[Matrix]) -> dict[str, Array]:
+        transmissions = []
+        for each in diagonals[1:]:
+            forward, reverse = diagonals[0].m22 / each.m22, each.m11 / diagonals[0].m11
+            transmissions.append(forward * sqrt(reverse / forward))
+        return shared.propagation(observed, list(zip(self.lines, transmissions, strict=True)), self.thru)
+
+
+def _boxes(
+    v: Matrix,
+    w: Matrix,
+    seen: Matrix,
+    thru: TwoPort,
+    reflect: TwoPort,
+    asymmetry: Array,
+    choose: Callable[[Complexes], Reals],
+) -> tuple[Matrix, Matrix, Array]:
+    """X = V·diag(c, 1), Y = k·diag(d, 1)·W⁻¹ and the reflect r. The thru, `seen` between V and W, gives k and c·d."""
+    k = seen.m22 * thru.s21
+    cd = seen.m11 / (k * thru.s12)
+    c_r = (v.m22 * reflect.s11 - v.m12) / (v.m11 - v.m21 * reflect.s11)
+    d_r = (w.m11 * reflect.s22 - w.m21) / (w.m22 - w.m12 * reflect.s22)
+    root = sqrt(c_r * d_r / cd + asymmetry**2 / 4)
+    r = root * choose(value(root)) - asymmetry / 2
+    c = c_r / r
+    return v.transposed().scaled(c).transposed(), w.inverse().scaled(k * cd / c, k), r
+
+
+def _without_reflections(line: Connection, x: Matrix, y: Matrix) -> Matrix:
+    """The reading that a line would give without the reflections of its definition, if the boxes are X and Y."""
+    reading, s11, s22 = line.raw.cascade(), line.known.s11, line.known.s22
+    over_s21 = (x.inverse() @ reading @ y.inverse()).m22
+    return reading - x @ (Matrix(-s11 * s22, s11, -s22, 0 * over_s21) * over_s21) @ y
+
+
+def _solve(observed: Observations) -> Outcome:
+    lines, reflect, f = _Lines(observed), shared.standard(observed, "reflect"), observed.frequency
+    members, given = [lines.thru, *lines.lines], (lines.thru.known, reflect.raw, observed.asymmetry)
+    v, w, diagonals = lines.diagonalise([each.raw.cascade() for each in members])
+    solved = lines.propagation(observed, diagonals)
+    estimate = shared.reflect_estimate(observed, reflect, solved["gamma_per_m"])
+    by_estimate = partial(
+        roots.reflection_signs, "reflect", f, estimate=estimate, trusted=lines.good, remarks=observed.remarks
+    )
+    x, y, r = _boxes(v, w, diagonals[0], *given, by_estimate)
+
+    if not all(is_zero(s) for each in members for s in (each.known.s11, each.known.s22)):
+        for _ in range(_MOST_PASSES):
+            last = value(r)
+            v, w, diagonals = lines.diagonalise([_without_reflections(each, x, y) for each in members])
+            x, y, r = _boxes(v, w, diagonals[0], *given, partial(signs, squared_phase=2 * np.angle(last)))
+            if np.abs(value(r) - last)[lines.good].max(initial=0) < 1e-12:
+                break
+
+    shared.report_reflection(observed, "reflect", r, estimate, lines.apart > shared.USABLE)
+    if (weak := lines.apart < shared.USABLE).any():
+        observed.remarks.warn(
+            f"Every pair of lines is outside 20° to 160° {grid.bands(f, weak, most=12)}. Errors are magnified there."
+        )
+    model = SevenTerm.of_boxes(x, y, observed.switch_terms).twelve_term
+    return Outcome(model, solved={"reflect_s11": r, **solved}, gamma=solved["gamma_per_m"])
+
+
+def _solve_lines(observed: Observations) -> Outcome:
+    lines = _Lines(observed)
+    *_, diagonals = lines.diagonalise([each.raw.cascade() for each in (lines.thru, *lines.lines)])
+    return Outcome(None, solved=lines.propagation(observed, diagonals))
+
+
+def _check_lines(slots: Sequence[Slot], others: tuple[str, ...] = ()) -> None:
+    layout.allow(slots, ("thru", "line", *others))
+    layout.count(slots, "thru")
+    layout.count(slots, "line", most=None)
+    layout.defined(slots, "thru")
+    for slot in slots:
+        if slot.role == "line" and not slot.length:
+            raise InputError(
+                f'This method needs the "length" of each line beyond the thru, and the {slot.label} has none.'
+            )
+
+
+def _check(slots: Sequence[Slot]) -> None:
+    _check_lines(slots, ("reflect",))
+    layout.symmetric(slots, "reflect")
+
+
+MULTILINE_TRL = Method(
+    "multiline TRL, 7-term", _check, _solve, needs_switch_terms=True, unknown=("reflect",), refers_to_lines=True
+)
+LINE = Method("propagation constant of lines", _check_lines, _solve_lines, needs_switch_terms=True)

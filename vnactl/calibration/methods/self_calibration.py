@@ -1,0 +1,159 @@
+"""What the methods with partly unknown standards share: choosing roots, and reporting what was solved."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Complexes, Reals, log, value
+
+from .. import grid
+from ..job import LIGHT
+from ..phase import track
+from ..twoport import TwoPort
+from .interface import Connection, Observations
+from .solr import require_transmission
+
+USABLE = np.sin(np.radians(20))  # |sinh γl| of a lossless line at 20° and at 160°
+_SOLVABLE = 0.05  # the same at 3°, below which a point does not steer the choice of roots
+
+
+def standard(observed: Observations, *roles: str) -> Connection:
+    """The standard of one of these roles; two one-ports count as a two-port that does not transmit."""
+    if observed.all(*roles):
+        return observed.one(*roles)
+    (one,), (two,) = observed.on_port(1, *roles), observed.on_port(2, *roles)
+    zero = np.zeros(len(observed.frequency), dtype=complex)
+    return Connection(one.slot, TwoPort(one.raw, zero, zero, two.raw), TwoPort(one.defined, zero, zero, two.defined))
+
+
+def require_thru(thru: Connection, others: Sequence[Connection]) -> None:
+    scale = np.max([np.abs(each.raw.values()).max(axis=(1, 2)) for each in (thru, *others)], axis=0)
+    for each in (thru, *others):
+        if each.slot.role in ("thru", "line"):
+            require_transmission(np.sqrt(value(each.raw.s21) * value(each.raw.s12)) / scale, each.slot.label)
+
+
+def expected_transmission(observed: Observations, line: Connection, thru: Connection) -> Reals | None:
+    """A line's phase beyond the thru, from its definition, or from its length and the estimated permittivity."""
+    if line.slot.standard and not line.slot.standard.assumed:
+        phase = np.unwrap(np.angle(value(line.known.s21) / value(thru.known.s21)))
+        return phase + 2 * np.pi * (track(observed.frequency, np.exp(1j * phase)).turns_from_zero or 0)
+    beta = observed.medium.estimated_beta(observed.frequency)
+    return None if beta is None or line.slot.length is None else -beta * line.slot.length
+
+
+def first_is_delayed(
+    observed: Observations, line: Connection, thru: Connection, a: Complexes, b: Complexes
+) -> grid.Mask:
+    """Of the two eigenvalues of the line's pseudo-cascade matrix over the thru's, whether `a` belongs to S21·S12.
+
+    The wrong choice turns both source matches, and the line's transmission, into their reciprocals. So the weight of
+    evidence is that test ports are passive, with ES1·ES2 = (1 − b)/(1 − a), and that lines are. Neither needs a length
+    or a permittivity, nor cares how many wavelengths the line has. The expected phase can only tip a near balance.
+    """
+    ratio, direction = a / b, np.sign(line.slot.length or 1)
+    ports = np.nan_to_num(np.log(np.abs(1 - a) / np.abs(1 - b)), posinf=50, neginf=-50)
+    loss = np.nan_to_num(-direction * np.log(np.abs(ratio)) / 0.05, posinf=1e3, neginf=-1e3)
+    root = np.sqrt(ratio)
+    root *= np.sign((a * value(thru.raw.s21) / value(line.raw.s21) / root).real)
+    sine, expected = np.sin(np.angle(root)), expected_transmission(observed, line, thru)
+    if expected is None:  # then the line is more likely under half a wavelength
+        phase = -0.35 * direction * sine
+    else:
+        phase = np.clip(4 * sine * np.sin(expected), -1, 1) * np.exp(-((0.15 * expected) ** 2))
+    return np.asarray(ports + loss + np.nan_to_num(phase) >= 0)
+
+
+def separation(transmissions: Sequence[Complexes]) -> Reals:
+    """|sinh γl| of the best pair among the thru and the lines of these transmissions beyond it."""
+    z = [np.ones(1), *transmissions]
+    return np.asarray(np.max([np.abs(a / b - b / a) / 2 for i, a in enumerate(z) for b in z[:i]], axis=0))
+
+
+def solvable(apart: Reals, what: str) -> grid.Mask:
+    if not np.quantile(np.nan_to_num(apart, nan=0), 0.9) > 2e-3:
+        raise InputError(f"The thru and the {what} are too alike to solve: they read the same. One was measured twice.")
+    return apart > _SOLVABLE
+
+
+def propagation(
+    observed: Observations, lines: Sequence[tuple[Connection, Array]], thru: Connection
+) -> dict[str, Array]:
+    """γ, loss and effective permittivity, from each line's transmission beyond the thru.
+
+    Each line's whole turns follow from the shorter ones. The thru is one more point of the fit, since its errors are
+    common to all lines.
+    """
+    f, ordered = observed.frequency, sorted(lines, key=lambda each: abs(each[0].slot.length or 0))
+    lengths: list[Array] = [np.zeros(len(f))]
+    exponents: list[Array] = [np.zeros(len(f))]
+    gamma: Array = np.zeros(len(f))
+    for line, z in ordered:
+        assert line.length is not None and line.slot.length
+        if len(lengths) == 1:
+            phase = _phase(observed, line, thru, value(z))
+        else:
+            phase = -value(gamma).imag * line.slot.length
+            stray = np.angle(value(z) * np.exp(-1j * phase))
+            if np.median(np.abs(stray)) > np.radians(45):
+                observed.remarks.doubt(
+                    f"The phase of the {line.slot.label} does not fit the shorter lines. Check the lengths."
+                )
+        lengths.append(line.length)
+        exponents.append(-log(z * np.exp(-1j * phase)) - 1j * phase)
+        mean = sum(lengths[1:], lengths[0]) / len(lengths)
+        spread = [each - mean for each in lengths]
+        products = [d * x for d, x in zip(spread, exponents, strict=True)]
+        gamma = sum(products[1:], products[0]) / sum((d * d for d in spread[1:]), spread[0] * spread[0])
+
+    permittivity = -((gamma * (LIGHT / (2 * np.pi * f))) ** 2)
+    loss = gamma.real * (20 / np.log(10))
+    observed.remarks.note(
+        f"The lines have an effective permittivity of {np.median(value(permittivity).real):.4g} and a loss of "
+        f"{np.median(value(loss).real):.3g} dB/m, as medians over frequency."
+    )
+    return {"gamma_per_m": gamma, "effective_permittivity": permittivity, "loss_db_per_m": loss}
+
+
+def _phase(observed: Observations, line: Connection, thru: Connection, z: Complexes) -> Reals:
+    direction, expected = np.sign(line.slot.length or 1), expected_transmission(observed, line, thru)
+    found = track(observed.frequency, z**direction, None if expected is None else expected * direction)
+    if found.coarse and expected is not None:
+        return expected
+    if found.coarse or (found.turns_from_zero is None and expected is None):
+        observed.remarks.warn(
+            f"The whole wavelengths in the {line.slot.label} cannot be counted from this sweep, so its permittivity "
+            'and any plane shift may be wrong. Give "er_estimate".'
+        )
+    return np.asarray(direction * (found.phase + 2 * np.pi * (found.turns_from_zero or 0)))
+
+
+def reflect_estimate(observed: Observations, reflect: Connection, gamma: Array | None) -> Complexes:
+    sign = np.full(len(observed.frequency), 1 if reflect.slot.estimate == "open" else -1, dtype=complex)
+    estimate, offset = value(reflect.known.s11) if reflect.defined else sign, reflect.slot.offset
+    if not offset:
+        return estimate
+    beta = observed.medium.estimated_beta(observed.frequency) if gamma is None else value(gamma).imag
+    if beta is None:
+        raise InputError('The reflect\'s "offset" needs the lines\' phase constant: give a "length", or "er_estimate".')
+    return np.asarray(estimate * np.exp(-2j * beta * offset))
+
+
+def report_reflection(
+    observed: Observations, name: str, found: Array, estimate: Complexes, good: grid.Mask | None = None
+) -> None:
+    good = good if good is not None and good.any() else np.ones(len(estimate), dtype=bool)
+    size, astray = np.abs(value(found)), np.abs(np.angle(value(found) / estimate, deg=True))
+    observed.remarks.note(
+        f"The {name} has a magnitude of {size[good].min():.3f} to {size[good].max():.3f}, "
+        f"and is within {astray[good].max():.1f}° of its estimate."
+    )
+    if np.median(size[good]) < 0.05 or np.median(size[good]) > 1.2:
+        observed.remarks.doubt(
+            f"The {name} comes out with a magnitude of {np.median(size[good]):.2g}. Was it connected?"
+        )
+    elif (weak := good & (size < 0.1)).any():
+        observed.remarks.warn(
+            f"The {name} reflects too little to calibrate well {grid.bands(observed.frequency, weak)}."
+        )

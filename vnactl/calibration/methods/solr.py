@@ -1,0 +1,78 @@
+"""Two ports from defined one-port standards and any reciprocal thru (Schiek and Gronefeld, (25))."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Complexes, Reals, value
+from vnactl.units import show
+
+from .. import roots
+from ..job import Slot
+from ..seven_term import SevenTerm, SwitchTerms
+from ..three_term import OnePortTerms
+from ..twoport import TwoPort
+from . import layout
+from .interface import Connection, Method, Observations, Outcome
+from .sol import port_terms
+
+
+def require_transmission(relative: Complexes, name: str = "thru", least: float = 3e-3) -> None:
+    """Transmission and reflection pass through much the same cables and couplers; 50 dB apart, nothing was there."""
+    if not np.median(np.abs(relative)) >= least:
+        raise InputError(f"The {name} does not transmit. Check that its reading is of the {name}, in each direction.")
+
+
+def squared_transmission(one: OnePortTerms, two: OnePortTerms, raw: TwoPort) -> tuple[Array, TwoPort]:
+    """S21·S12 of a device, which the one-port terms alone fix, and the device as it would be with e10·e32 = 1."""
+    none = one.no_leakage()
+    device = SevenTerm(one, two, 1 + none, SwitchTerms(none, none)).twelve_term.correct(raw)
+    return device.s21 * device.s12, device
+
+
+def _check(slots: Sequence[Slot]) -> None:
+    layout.allow(slots, (*layout.ONE_PORT_SET, "thru"))
+    layout.three_on_port(slots, 1)
+    layout.three_on_port(slots, 2)
+    layout.count(slots, "thru")
+
+
+def _guess(thru: Connection, frequency: Reals) -> Reals | None:
+    if thru.slot.delay is not None:
+        return -2 * np.pi * frequency * thru.slot.delay
+    given = thru.slot.standard
+    return np.angle(value(thru.known.s21)) if given and not given.assumed else None
+
+
+def _solve(observed: Observations) -> Outcome:
+    one, two, thru, f = port_terms(observed, 1), port_terms(observed, 2), observed.one("thru"), observed.frequency
+    squared, device = squared_transmission(one, two, thru.raw)
+    require_transmission(np.sqrt(value(squared)), least=1e-3)
+    guess, warned = _guess(thru, f), len(observed.remarks.limits)
+    s21 = roots.transmission("thru", f, squared, guess, observed.remarks)
+    transmission = device.s21 / s21
+
+    if len(f) > 2:
+        # A delay that the grid aliases to nearly none shows only here: the sign then alternates, and the cables do not.
+        paths = value(transmission) / value(one.reflection_tracking)
+        if (
+            guess is None
+            and warned == len(observed.remarks.limits)
+            and np.median((paths[1:] * paths[:-1].conj()).real) < 0
+        ):
+            observed.remarks.warn(
+                "The frequency grid is too coarse to tell the sign of the thru's transmission: it changes from point "
+                'to point against the cables\'. Use more points, or give its delay as "estimate".'
+            )
+        delay = -np.polyfit(f, np.unwrap(np.angle(value(s21))), 1)[0] / (2 * np.pi)
+        loss = -20 * np.log10(np.abs(value(s21)))
+        observed.remarks.note(
+            f"The thru has {loss.min():.2f} to {loss.max():.2f} dB of loss and a delay of {show(delay, 's', 4)}. "
+            f"This grid shows delays up to {show(0.25 / np.diff(f).max(), 's', 2)}."
+        )
+    solved = {"thru_s11": device.s11, "thru_s21": s21, "thru_s22": device.s22}
+    return Outcome(SevenTerm(one, two, transmission, observed.switch_terms).twelve_term, solved=solved)
+
+
+SOLR = Method("unknown thru, 7-term", _check, _solve, needs_switch_terms=True, unknown=("thru",))

@@ -1,0 +1,84 @@
+"""The linear equations G + E·M = S·(F + H·M) of the 7- and 15-term models (Schiek and Gronefeld, (22) and (27))."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import value
+from vnactl.uncertainty.array import Operand
+from vnactl.uncertainty.linalg import margin, solve
+
+from .. import grid
+from ..fifteen_term import FifteenTerm
+from ..matrix import Matrix
+from ..twoport import TwoPort
+from .interface import Observations
+
+Term = tuple[str, int, int]
+_ALL_PLACES = ((0, 0), (0, 1), (1, 0), (1, 1))
+_FIXED: Term = ("e", 0, 0)  # set to 1; on the diagonal, because the others vanish without leakage
+_SINGULAR, _POOR, _MISFIT = 1e-6, 0.01, 0.1
+
+
+@dataclass(frozen=True)
+class Known:
+    """A fully known standard. A one-port gives only the equation of its own port."""
+
+    label: str
+    raw: TwoPort
+    defined: TwoPort
+    places: tuple[tuple[int, int], ...] = _ALL_PLACES
+
+
+def _equations(standards: Sequence[Known], terms: Sequence[Term]) -> list[list[Operand]]:
+    rows = []
+    for standard in standards:
+        m, s = standard.raw.matrix(), standard.defined.matrix()
+        for i, j in standard.places:
+            row: dict[Term, Operand] = {("g", i, j): 1}
+            for k in (0, 1):
+                row |= {("e", i, k): m[k, j], ("f", k, j): -s[i, k]}
+                row |= {("h", k, n): -s[i, k] * m[n, j] for n in (0, 1) if ("h", k, n) in terms}
+            rows.append([row.get(term, 0) for term in terms])
+    return rows
+
+
+def solve_terms(observed: Observations, standards: Sequence[Known], leakage: bool) -> FifteenTerm:
+    """By least squares, with the off-diagonal terms held at zero unless there is `leakage`."""
+    terms = [(name, i, j) for name in "gefh" for i, j in _ALL_PLACES if (leakage or i == j) and (name, i, j) != _FIXED]
+    # Whether the standards suffice does not depend on the analyser, so it is judged on a perfect one, free of noise.
+    perfect = [replace(each, raw=(plain := TwoPort.of(each.defined.values())), defined=plain) for each in standards]
+    sufficiency = margin(_equations(perfect, terms))
+    if (singular := sufficiency < _SINGULAR).any():
+        raise InputError(
+            f"The standards are too few or too alike to fix {len(terms)} terms "
+            f"{grid.bands(observed.frequency, singular)}. Add one that differs from the others."
+        )
+    if (poor := sufficiency < _POOR).any():
+        observed.remarks.warn(f"The standards are nearly too alike {grid.bands(observed.frequency, poor)}.")
+
+    rows = _equations(standards, [_FIXED, *terms])
+    zero = np.zeros(len(observed.frequency), dtype=complex)
+    found = {_FIXED: zero + 1, **dict(zip(terms, solve([r[1:] for r in rows], [-r[0] for r in rows]), strict=True))}
+    g, e, f, h = (Matrix(*(found.get((name, *place), zero) for place in _ALL_PLACES)) for name in "gefh")
+    model = FifteenTerm(g, e, f, h, observed.switch_terms)
+    _report_misfit(observed, standards, replace(model, g=g.plain(), e=e.plain(), f=f.plain(), h=h.plain()))
+    return model
+
+
+def _report_misfit(observed: Observations, standards: Sequence[Known], model: FifteenTerm) -> None:
+    def misfit(standard: Known) -> float:
+        difference = model.device(TwoPort.of(standard.raw.values())).matrix() - standard.defined.matrix().plain()
+        return float(np.median(np.abs([value(difference[place]) for place in standard.places]).max(axis=0)))
+
+    worst, label = max((misfit(each), each.label) for each in standards)
+    observed.remarks.note(
+        f"The corrected standards fit their definitions within {worst:.2g}, as a median over frequency."
+    )
+    if not worst < _MISFIT:
+        observed.remarks.doubt(
+            f"The standards contradict each other; the {label} most, by {worst:.2g}. "
+            "One was mixed up with another, or a definition or the switch terms are wrong."
+        )

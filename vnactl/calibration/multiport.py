@@ -1,0 +1,86 @@
+"""A three- or four-port from two-port measurements, with the terminations of the idle ports corrected for.
+
+In the waves a − Γ·b and b, a port that is terminated in Γ has nothing incident, so each pair's matrix in those waves is
+a block of the whole device's (after Tippet and Speciale). Unlike renormalising, this also holds for opens and shorts.
+"""
+
+from collections.abc import Mapping
+from itertools import combinations
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.limits import MAX_PORTS
+from vnactl.uncertainty import Array, value
+from vnactl.uncertainty.linalg import solve
+from vnactl.units import listing
+
+from . import grid
+from .corrected import Corrected
+from .matrix import Matrix
+from .standards import Standard
+
+_DISAGREEMENT = 0.05
+
+
+def require_pairs(pairs: list[tuple[int, int]]) -> int:
+    """The number of ports, if every pair of them is there once."""
+    count = max((port for pair in pairs for port in pair), default=0)
+    if not 3 <= count <= MAX_PORTS:
+        raise InputError(f"These pairs are of a {count}-port. A multiport has 3 ports, or at the limit {MAX_PORTS}.")
+    found = [tuple(sorted(pair)) for pair in pairs]
+    wanted = list(combinations(range(1, count + 1), 2))
+    for pair in (*wanted, *found):
+        if pair not in wanted or found.count(pair) != 1:
+            problem = (
+                "is no pair of ports" if pair not in wanted else "is given twice" if pair in found else "is missing"
+            )
+            raise InputError(f"The pair {pair[0]}, {pair[1]} {problem}.")
+    return count
+
+
+def assemble(pairs: Mapping[tuple[int, int], Corrected], terminations: Mapping[int, Corrected]) -> Corrected:
+    """`pairs` are by the device's ports that were on the analyser's ports 1 and 2."""
+    ports = tuple(range(1, require_pairs(list(pairs)) + 1))
+    if lacking := [str(port) for port in ports if port not in terminations]:
+        raise InputError(f"The termination of port {listing(lacking)} is missing.")
+    first = next(iter(pairs.values()))
+    if first.missing or first.uncorrected or len(first.ports) != 2:
+        raise InputError("A multiport needs a full two-port correction of each pair, and this calibration is partial.")
+    load = {port: next(iter(terminations[port].parameters.values())) for port in ports}
+
+    found: dict[tuple[int, int], list[Array]] = {}
+    for (i, j), pair in pairs.items():
+        s = pair.two_port().matrix()
+        back = s.scaled(load[i], load[j])
+        block = s @ Matrix(1 - back.m11, -back.m12, -back.m21, 1 - back.m22).inverse()
+        for place, x in zip(((i, i), (i, j), (j, i), (j, j)), block, strict=True):
+            found.setdefault(place, []).append(x)
+    whole = {place: sum(xs[1:], xs[0]) / len(xs) for place, xs in found.items()}
+    matrix = [[whole[i, j] * load[j] + (i == j) for j in ports] for i in ports]
+    parameters = {
+        f"S{i}{j}": x for j in ports for i, x in zip(ports, solve(matrix, [whole[i, j] for i in ports]), strict=True)
+    }
+
+    parts = (*pairs.values(), *terminations.values())
+    warnings = list(dict.fromkeys(text for part in parts for text in part.warnings))
+    for port in ports:  # each reflection was measured more than once
+        apart = np.abs([value(x) - value(whole[port, port]) for x in found[port, port]]).max(axis=0) > _DISAGREEMENT / 2
+        if apart.any():
+            warnings.append(
+                f"The pairs disagree about the reflection of port {port} {grid.bands(first.frequency, apart)}. "
+                "A pair was connected the other way round, or a termination is not as given."
+            )
+    unstated = tuple(dict.fromkeys(text for part in parts for text in part.not_stated))
+    return Corrected(first.frequency, first.impedance, ports, parameters, unstated, tuple(warnings))
+
+
+def defined_termination(standard: Standard, like: Corrected, uncertainty: bool) -> Corrected:
+    """A termination that is known from its definition, not from a reading."""
+    if standard.impedance not in (None, like.impedance):
+        raise InputError(
+            f"{standard.name} refers to {standard.impedance:g} Ω, and the calibration to {like.impedance:g} Ω."
+        )
+    (reflection,) = standard.parameters(like.frequency, like.impedance, uncertainty)
+    unstated = (f"the definition of {standard.name}",) if standard.uncertainty is None else ()
+    return Corrected(like.frequency, like.impedance, (1,), {"S11": reflection}, unstated)

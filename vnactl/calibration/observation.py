@@ -1,0 +1,104 @@
+"""From a job to the numbers that a method works on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Influence, uncertain
+from vnactl.uncertainty.evaluation import circular, stated
+
+from . import grid
+from .job import TRANSMITTING, Job, Measured, Slot
+from .methods.interface import Connection, Method, Observations, Pair, Powers, Reflection
+from .remarks import Remarks
+from .seven_term import SwitchTerms
+from .spikes import spikes
+from .twoport import TwoPort
+
+_SPIKE = 0.02  # of a full reflection
+
+
+def observe(job: Job, method: Method, impedance: float, uncertainty: bool) -> Observations:
+    frequency, remarks = job.frequency, Remarks()
+    evaluated: dict[object, list[Array]] = {}
+
+    def definition(slot: Slot) -> list[Array]:
+        if slot.standard is None:
+            return [np.full(len(frequency), 1 if slot.estimate == "open" else -1, dtype=complex)] if slot.port else []
+        key = (slot.standard, slot.band, uncertainty and slot.role not in method.unknown)
+        if key not in evaluated:
+            evaluated[key] = slot.standard.parameters(slot.clipped(frequency), impedance, key[2])
+        return evaluated[key]
+
+    reflections, connections, powers = [], [], []
+    pairs: dict[int, list[tuple[Measured, Array]]] = {}
+    for each in job.standards:
+        slot, reading, defined = each.slot, each.reading, definition(each.slot)
+        reading.require_grid(frequency, job.standards[0].reading.name)
+        if bool(reading.columns) != method.powers:
+            raise InputError(
+                f"This method needs {'powers in CSV' if method.powers else 'ratios'}, unlike {reading.name}."
+            )
+        if method.powers:
+            columns = reading.channels(uncertainty, job.medium.position_uncertainty)
+            powers.append(Powers(slot, reading.columns, columns, defined[0]))
+        elif slot.pair is not None:
+            pairs.setdefault(slot.pair, []).append((each, defined[0]))
+        elif slot.port is not None:
+            reflections.append(Reflection(slot, reading.ratio(slot.port, slot.port, uncertainty), defined[0]))
+        else:
+            known = TwoPort(*defined) if defined else None
+            connections.append(Connection(slot, reading.two_port(uncertainty), known, _length(job, slot, uncertainty)))
+    if not method.powers:
+        _report_spikes(job.standards, method.forward_only, remarks)
+
+    zero = np.zeros(len(frequency), dtype=complex)
+    together = []
+    for members in pairs.values():
+        (one, first), (two, second) = sorted(members, key=lambda member: member[0].slot.port or 0)
+        together.append(
+            Pair((one.slot, two.slot), one.reading.two_port(uncertainty), TwoPort(first, zero, zero, second))
+        )
+    u = max((slot.asymmetry for slot in job.slots if slot.asymmetry is not None), default=None) if uncertainty else None
+    identity = next((each.reading.identity for each in job.standards if uncertainty and each.slot.asymmetry), "")
+    blocks = {} if u is None else {Influence(f"{identity}/asymmetry", "asymmetry of the reflect"): circular(u)}
+    return Observations(
+        frequency, job.medium, remarks, reflections, connections, together, powers, uncertain(zero, blocks), uncertainty
+    )
+
+
+def freed(observed: Observations, switch: SwitchTerms) -> Observations:
+    """The same, with the switch terms taken out of every two-port reading."""
+    return replace(
+        observed,
+        connections=[replace(each, raw=switch.remove(each.raw)) for each in observed.connections],
+        pairs=[replace(each, raw=switch.remove(each.raw)) for each in observed.pairs],
+    )
+
+
+def _length(job: Job, slot: Slot, uncertainty: bool) -> Array | None:
+    if slot.length is None:
+        return None
+    influence = Influence(f"{slot.standard and slot.standard.identity}/length", f"length of {slot.label}")
+    return stated(slot.length, slot.length_uncertainty if uncertainty else None, influence, len(job.frequency))
+
+
+def _report_spikes(standards: Sequence[Measured], forward_only: bool, remarks: Remarks) -> None:
+    traces = []
+    for each in standards:
+        slot, mean = each.slot, each.reading.mean
+        if slot.port:
+            traces.append((each, mean[:, each.reading.index(slot.port), each.reading.index(slot.port)]))
+        elif slot.role in TRANSMITTING:
+            traces += [(each, trace) for trace in (mean[:, 1, 0], mean[:, 0, 1])[: 2 - forward_only]]
+    floor = _SPIKE * max((float(np.abs(trace).mean()) for _, trace in traces), default=0)
+    for each, trace in traces:
+        if (found := spikes(trace, floor)).any():
+            text = (
+                f"The reading of the {each.slot.label} has a spike {grid.bands(each.reading.frequency, found)}. "
+                "Measure it again; if the spike stays, the instrument or a connector is at fault there."
+            )
+            if text not in remarks.doubts:
+                remarks.doubt(text)

@@ -1,0 +1,18 @@
+"""The error model of a reflectometer that reads only powers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from vnactl.uncertainty import Array
+
+from .twoport import TwoPort
+
+
+@dataclass(frozen=True)
+class Reflectometer:
+    reflection: Callable[[Sequence[Array]], Array]  # from a reading's columns
+
+    def through(self, fixture: TwoPort) -> Reflectometer:
+        return replace(self, reflection=lambda columns: fixture.load_behind(self.reflection(columns)))

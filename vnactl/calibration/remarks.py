@@ -1,0 +1,19 @@
+"""What solving has to tell the user."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Remarks:
+    doubts: list[str] = field(default_factory=list)  # point to a blunder: a guided run does not pass over them
+    limits: list[str] = field(default_factory=list)  # where the calibration is weak, though nothing was done wrong
+    checks: list[str] = field(default_factory=list)  # what was solved, for the user to hold against what they know
+
+    def doubt(self, text: str) -> None:
+        self.doubts.append(text)
+
+    def warn(self, text: str) -> None:
+        self.limits.append(text)
+
+    def note(self, text: str) -> None:
+        self.checks.append(text)

@@ -1,0 +1,50 @@
+"""Whether an instrument can carry out a method, found before the first connection."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from vnactl.calibration.job import Job, Setup, Slot
+from vnactl.calibration.methods.interface import Method
+from vnactl.calibration.solution import require_switch_source
+from vnactl.errors import InputError
+from vnactl.instrument import Analyzer, Ratio
+from vnactl.uncertainty import Reals
+
+from .station import SWITCH_TERMS, ratios_for
+
+
+def ratios_to_read(
+    method: Method, ports: Sequence[int], analyzer: Analyzer, reverse_wanted: bool = True
+) -> list[Ratio]:
+    """These ports' ratios. Where the method can do without the reverse ones, they are read if wanted and possible."""
+    ratios = ratios_for(ports)
+    if method.forward_only and 1 in ports and not (reverse_wanted and set(ratios) <= analyzer.ratios):
+        ratios = [ratio for ratio in ratios if ratio.source == 1]
+    if not set(ratios) <= analyzer.ratios:
+        raise InputError(
+            f"The {analyzer.identity.model} cannot drive port 2, which this ({method.title}) needs. "
+            "Use the procedure one-path, and measure each device with --reversed."
+        )
+    return ratios
+
+
+def derived_switch_terms(
+    method: Method, slots: Sequence[Slot], analyzer: Analyzer, setup: Setup, frequency: Reals, earlier: Job | None
+) -> Job | Literal["reciprocal"] | None:
+    """Where the switch terms come from, if not from the instrument's fourth receiver."""
+    reciprocal = any(slot.role == "reciprocal" for slot in slots)
+    if earlier:
+        if reciprocal or not method.needs_switch_terms:
+            raise InputError("This procedure has no use for --switch-terms.")
+        if earlier.setup.instrument not in (None, setup.instrument):
+            raise InputError(
+                f"The calibration for the switch terms is of another instrument: {earlier.setup.instrument}."
+            )
+        return require_switch_source(earlier, frequency)
+    if method.needs_switch_terms and not reciprocal and not set(SWITCH_TERMS) <= analyzer.ratios:
+        raise InputError(
+            f"The {analyzer.identity.model} has three receivers, so it cannot measure the switch terms that this "
+            f"method ({method.title}) needs. Calibrate with solt once and give that file with --switch-terms; or use "
+            "trl-3-receivers or solr-3-receivers, which find them from reciprocal devices."
+        )
+    return "reciprocal" if reciprocal else None
