@@ -4,10 +4,15 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from cases import csv, line
 
-from support import FLUSH, Analyser, normal, save
+import vnactl
+from support import FLUSH, Analyser, normal, save, write_yaml
+from vnactl.calibration.methods import METHODS
 from vnactl.files.bench import load_bench
+from vnactl.files.bundled import bundled
 from vnactl.files.kit import load_kit
 from vnactl.files.procedure import load_procedure
 
@@ -28,6 +33,17 @@ def record_readings():
         for sweep in range(3):
             save(f"{name}_{sweep}", raw.s + 1e-4 * normal(analyser.rng, 5, 2, 2))
     save("load", 0.01)
+    save("fixture", 0.9 * FLUSH)
+    save("line", analyser.read(line(0.015)))
+    save("switch", FLUSH * np.array([[analyser.reverse.s[:, 0, 0]], [analyser.forward.s[:, 0, 0]]]).transpose(2, 0, 1))
+    for name in ("bench", "near", "far"):
+        vnactl.solve(vnactl.load_job(write_yaml("solt.yaml", method="solt", standards=analyser.solt()))).save(
+            f"{name}.vcal"
+        )
+    for name in ("p12", "p13", "p23"):
+        save(name, analyser.read(0.3 * FLUSH))
+    csv("load.csv", p1=np.ones(5), p2=np.ones(5), p3=np.ones(5))
+    csv("antenna.csv", p1=np.ones(5), p2=np.full(5, 1.1), p3=np.full(5, 1.2))
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
@@ -41,9 +57,14 @@ def test_examples(page, cli):
         elif language == "python":
             exec(text, {})
         else:
-            for line in text.splitlines():
-                outcome = cli(*shlex.split(line, comments=True)[1:], typed="\n" * 20)
-                assert outcome.status == 0, f"{line}\n{outcome.err}"
+            for command in text.splitlines():
+                outcome = cli(*shlex.split(command, comments=True)[1:], typed="\n" * 20)
+                assert outcome.status == 0, f"{command}\n{outcome.err}"
+
+
+def test_the_methods_page_names_every_method_and_procedure():
+    text = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+    assert [name for name in (*METHODS, *bundled("procedure")) if f"`{name}`" not in text] == []
 
 
 def test_every_link_leads_to_a_page():

@@ -1,7 +1,7 @@
 """A three- or four-port from two-port measurements, with the terminations of the idle ports corrected for.
 
 In the waves a − Γ·b and b, a port that is terminated in Γ has nothing incident, so each pair's matrix in those waves is
-a block of the whole device's (after Tippet and Speciale). Unlike renormalising, this also holds for opens and shorts.
+a block of the whole device's. Unlike renormalising, this also holds for opens and shorts.
 """
 
 from collections.abc import Mapping

@@ -16,7 +16,7 @@ class Track:
     """An unwrapped phase. Its whole turns are counted from the guess at the lowest trusted frequency."""
 
     phase: Reals
-    coarse: bool  # the steps between points are too large to be sure of
+    unsure: Mask  # from the first step between two points that is too large to be sure of
     turns_from_zero: int | None  # the turns to add so that it extrapolates to 0 at 0 Hz or at cut-off; None: unclear
 
 
@@ -28,7 +28,7 @@ def track(frequency: Reals, z: Complexes, guess: Reals | None = None, trusted: M
     z = np.where(usable, z, 1)
     f, unit = frequency[kept], np.exp(1j * (np.angle(z) - guess))[kept]
     if len(f) < 2:
-        return Track(guess + np.angle(z * np.exp(-1j * guess)), False, None)
+        return Track(guess + np.angle(z * np.exp(-1j * guess)), np.zeros(len(z), dtype=bool), None)
 
     spacing, steps = np.diff(f), np.angle(unit[1:] * unit[:-1].conj())
     finest = spacing <= np.median(spacing) * (1 + 1e-6)
@@ -43,8 +43,9 @@ def track(frequency: Reals, z: Complexes, guess: Reals | None = None, trusted: M
     course = guess + slope * frequency + np.interp(frequency, f, rest)
     phase = course + np.angle(z * np.exp(-1j * course))
     phase -= _TURN * np.round(np.median((phase - guess)[kept][: 1 + 2 * (len(f) > 20)]) / _TURN)
-    coarse = abs(step) > 0.75 * np.pi or bool(np.abs(np.diff(rest)).max() > np.pi / 2)
-    return Track(phase, coarse, _turns_from_zero(f, phase[kept]))
+    leaps = np.flatnonzero(np.abs(np.diff(rest)) > np.pi / 2)
+    unsure = frequency > (-1 if abs(step) > 0.75 * np.pi else f[leaps[0]] if len(leaps) else np.inf)
+    return Track(phase, unsure, _turns_from_zero(f, phase[kept]))
 
 
 def _turns_from_zero(f: Reals, phase: Reals) -> int | None:

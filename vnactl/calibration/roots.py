@@ -5,6 +5,7 @@ import numpy as np
 from vnactl.uncertainty import Array, Complexes, Reals, sqrt, value
 from vnactl.units import show
 
+from . import grid
 from .grid import Mask
 from .phase import signs, track
 from .remarks import Remarks
@@ -15,10 +16,11 @@ def transmission(name: str, frequency: Reals, squared: Array, guess: Reals | Non
     root, size = sqrt(squared), np.abs(value(squared))
     found = track(frequency, value(squared), None if guess is None else 2 * guess, size > 1e-6 * np.median(size))
     turns = 0 if guess is not None else found.turns_from_zero
-    if found.coarse:
+    if found.unsure.any():
         remarks.warn(
-            f"The frequency grid is too coarse to tell the sign of the {name}'s transmission, so S21 and S12 may be "
-            'off by 180°. Use more points, or give its delay as "estimate".'
+            f"The frequency grid is too coarse to tell the sign of the {name}'s transmission "
+            f"{grid.bands(frequency, found.unsure)}, so S21 and S12 may be off by 180° there. "
+            'Use more points, or give its delay as "estimate".'
         )
     elif turns is None:
         remarks.warn(
@@ -36,13 +38,15 @@ def reflection_signs(
     """±1 that put `root` within 90° of the estimate at the lowest frequencies, and keep it continuous from there."""
     ratio = root / estimate
     astray = np.abs(np.angle(ratio**2)) / 2
-    if np.all(astray[trusted if trusted is not None and trusted.any() else slice(None)] < np.radians(70)):
-        return signs(ratio, np.zeros(len(ratio)))
-    found = track(frequency, ratio**2, trusted=trusted)
-    first = int(trusted.argmax()) if trusted is not None else 0
-    if found.coarse or astray[first] > np.radians(70) or (found.turns_from_zero or 0) % 2:
+    trusted = trusted if trusted is not None and trusted.any() else np.ones(len(ratio), dtype=bool)
+    found, near = track(frequency, ratio**2, trusted=trusted), astray < np.radians(70)
+    # A phase that does not extrapolate to the estimate means that the estimate is wrong throughout.
+    unsure = np.full(len(ratio), bool((found.turns_from_zero or 0) % 2) and not found.unsure.all())
+    if not near[trusted].all():
+        unsure |= found.unsure | ~near[trusted][0]
+    if unsure.any():
         remarks.warn(
-            f"The {name} is too far from its estimate to be sure of its sign, so S11 and S22 may be off by 180°. "
-            'Give its "offset", or a rough "definition".'
+            f"The {name} is too far from its estimate to be sure of its sign {grid.bands(frequency, unsure)}, so S11 "
+            'and S22 may be off by 180° there. If the reading is sound, give its "offset" or a rough "definition".'
         )
-    return signs(ratio, found.phase)
+    return signs(ratio, 0 * found.phase if near[trusted].all() else found.phase)

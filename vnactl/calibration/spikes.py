@@ -6,7 +6,7 @@ from vnactl.uncertainty import Complexes
 
 from .grid import Mask
 
-_NEIGHBOURS, _FACTOR = 10, 10
+_NEIGHBOURS, _FACTOR = 10, 5
 
 
 def spikes(trace: Complexes, floor: float) -> Mask:

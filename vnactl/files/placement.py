@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 from vnactl import units
 from vnactl.calibration.job import DEFINED_ONE_PORTS, TRANSMITTING, Slot
 from vnactl.calibration.methods import METHODS
+from vnactl.calibration.selection import with_length
 from vnactl.errors import InputError, suggestion
 
 from .document import Length, OneOrMore, Section, Word
@@ -85,7 +86,6 @@ class Placement(Section):
 def completed(slots: Sequence[Slot], crossover: float | None) -> list[Slot]:
     """With what follows from the whole set: positions, lengths beyond the thru, and a sliding load's band."""
     thru = next((slot.standard for slot in slots if slot.role == "thru"), None)
-    thru_length = None if thru is None else 0.0 if thru.assumed else thru.length
     sliding = {slot.port: slot.standard for slot in slots if slot.role == "sliding-load" and slot.standard}
     if crossover is not None and not sliding:
         raise InputError('"crossover" is for a sliding load, and there is none.')
@@ -93,14 +93,7 @@ def completed(slots: Sequence[Slot], crossover: float | None) -> list[Slot]:
     for slot in slots:
         if slot.role in ("sliding-load", "reciprocal"):
             slot = replace(slot, position=1 + sum((each.role, each.port) == (slot.role, slot.port) for each in done))
-        if (
-            slot.role == "line"
-            and slot.length is None
-            and slot.standard
-            and slot.standard.length
-            and thru_length is not None
-        ):
-            slot = replace(slot, length=slot.standard.length - thru_length or None)
+        slot = with_length(slot, thru) if slot.length is None else slot
         if slot.port in sliding and slot.role in ("load", "sliding-load"):
             fixed = any(each.role == "load" and each.port == slot.port for each in slots)
             edge = crossover if crossover is not None else sliding[slot.port].span()[0] or _USUAL_CROSSOVER * fixed

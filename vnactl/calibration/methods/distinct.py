@@ -17,7 +17,8 @@ _UNSOLVABLE, _POOR = 1e-3, 0.1
 _ALIKE = 0.02
 
 
-def require_distinct(observed: Observations, standards: Sequence[Reflection]) -> None:
+def require_distinct(observed: Observations, standards: Sequence[Reflection]) -> grid.Mask:
+    """Returns the frequencies at which they differ well."""
     pairs = list(combinations(range(len(standards)), 2))
     names = [f"{standards[i].slot.label} and the {standards[j].slot.label}" for i, j in pairs]
     defined = np.abs([value(standards[i].defined) - value(standards[j].defined) for i, j in pairs])
@@ -49,3 +50,4 @@ def require_distinct(observed: Observations, standards: Sequence[Reflection]) ->
             )
         if alike.any():
             observed.remarks.warn(f"The {pair} read nearly the same {grid.bands(observed.frequency, alike)}.")
+    return ~close

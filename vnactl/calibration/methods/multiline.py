@@ -1,8 +1,8 @@
 """Multiline TRL, and the propagation constant from lines alone.
 
 Each pair of lines gives Mi·Mj⁻¹ = X·diag(z, 1/z)·X⁻¹. Weighted with conj(z − 1/z), the pairs add up to one matrix whose
-eigenvalues cannot meet while any pair is usable. These are the weights of Hatab, Gadringer and Bösch, "Improving the
-Reliability of the Multiline TRL Calibration Algorithm", on a 2×2 problem for each error box in place of their 4×4.
+eigenvalues cannot meet while any pair is usable. The weights are those of Hatab, Gadringer and Bösch, as
+in scikit-rf's TUGMultilineTRL, on a 2×2 problem for each error box in place of their 4×4.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,8 +22,10 @@ from ..twoport import TwoPort
 from . import layout
 from . import self_calibration as shared
 from .interface import Connection, Method, Observations, Outcome
+from .propagation_constant import propagation
 
 _MOST_PASSES = 20
+_UNLIKE = 0.15  # a reflection that a line is left with after correction
 
 
 def _rough_transmission(observed: Observations, line: Connection, thru: Connection) -> Complexes:
@@ -75,11 +77,16 @@ class _Lines:
         return v, w, [undo @ m @ w for m in readings]
 
     def propagation(self, observed: Observations, diagonals: Sequence[Matrix]) -> dict[str, Array]:
+        """Also names the frequencies at which the lines cannot all be of one kind between the same error boxes."""
+        plain = [each.plain() for each in diagonals]
+        stray = np.max([np.abs(value(d.m12 * d.m21 / (d.m11 * d.m22))) for d in plain], axis=0)
+        if (unlike := stray > _UNLIKE**2).any():
+            observed.remarks.warn(f"The lines contradict each other {grid.bands(observed.frequency, unlike)}.")
         transmissions = []
         for each in diagonals[1:]:
             forward, reverse = diagonals[0].m22 / each.m22, each.m11 / diagonals[0].m11
             transmissions.append(forward * sqrt(reverse / forward))
-        return shared.propagation(observed, list(zip(self.lines, transmissions, strict=True)), self.thru)
+        return propagation(observed, list(zip(self.lines, transmissions, strict=True)), self.thru)
 
 
 def _boxes(

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from vnactl.errors import InputError
-from vnactl.uncertainty import Array, Complexes, Reals, log, value
+from vnactl.uncertainty import Array, Complexes, Reals, value
 
 from .. import grid
-from ..job import LIGHT
-from ..phase import track
 from ..twoport import TwoPort
 from .interface import Connection, Observations
+from .propagation_constant import expected_transmission
 from .solr import require_transmission
 
 USABLE = np.sin(np.radians(20))  # |sinh γl| of a lossless line at 20° and at 160°
@@ -32,15 +31,6 @@ def require_thru(thru: Connection, others: Sequence[Connection]) -> None:
     for each in (thru, *others):
         if each.slot.role in ("thru", "line"):
             require_transmission(np.sqrt(value(each.raw.s21) * value(each.raw.s12)) / scale, each.slot.label)
-
-
-def expected_transmission(observed: Observations, line: Connection, thru: Connection) -> Reals | None:
-    """A line's phase beyond the thru, from its definition, or from its length and the estimated permittivity."""
-    if line.slot.standard and not line.slot.standard.assumed:
-        phase = np.unwrap(np.angle(value(line.known.s21) / value(thru.known.s21)))
-        return phase + 2 * np.pi * (track(observed.frequency, np.exp(1j * phase)).turns_from_zero or 0)
-    beta = observed.medium.estimated_beta(observed.frequency)
-    return None if beta is None or line.slot.length is None else -beta * line.slot.length
 
 
 def first_is_delayed(
@@ -77,58 +67,6 @@ def solvable(apart: Reals, what: str) -> grid.Mask:
     return apart > _SOLVABLE
 
 
-def propagation(
-    observed: Observations, lines: Sequence[tuple[Connection, Array]], thru: Connection
-) -> dict[str, Array]:
-    """γ, loss and effective permittivity, from each line's transmission beyond the thru.
-
-    Each line's whole turns follow from the shorter ones. The thru is one more point of the fit, since its errors are
-    common to all lines.
-    """
-    f, ordered = observed.frequency, sorted(lines, key=lambda each: abs(each[0].slot.length or 0))
-    lengths: list[Array] = [np.zeros(len(f))]
-    exponents: list[Array] = [np.zeros(len(f))]
-    gamma: Array = np.zeros(len(f))
-    for line, z in ordered:
-        assert line.length is not None and line.slot.length
-        if len(lengths) == 1:
-            phase = _phase(observed, line, thru, value(z))
-        else:
-            phase = -value(gamma).imag * line.slot.length
-            stray = np.angle(value(z) * np.exp(-1j * phase))
-            if np.median(np.abs(stray)) > np.radians(45):
-                observed.remarks.doubt(
-                    f"The phase of the {line.slot.label} does not fit the shorter lines. Check the lengths."
-                )
-        lengths.append(line.length)
-        exponents.append(-log(z * np.exp(-1j * phase)) - 1j * phase)
-        mean = sum(lengths[1:], lengths[0]) / len(lengths)
-        spread = [each - mean for each in lengths]
-        products = [d * x for d, x in zip(spread, exponents, strict=True)]
-        gamma = sum(products[1:], products[0]) / sum((d * d for d in spread[1:]), spread[0] * spread[0])
-
-    permittivity = -((gamma * (LIGHT / (2 * np.pi * f))) ** 2)
-    loss = gamma.real * (20 / np.log(10))
-    observed.remarks.note(
-        f"The lines have an effective permittivity of {np.median(value(permittivity).real):.4g} and a loss of "
-        f"{np.median(value(loss).real):.3g} dB/m, as medians over frequency."
-    )
-    return {"gamma_per_m": gamma, "effective_permittivity": permittivity, "loss_db_per_m": loss}
-
-
-def _phase(observed: Observations, line: Connection, thru: Connection, z: Complexes) -> Reals:
-    direction, expected = np.sign(line.slot.length or 1), expected_transmission(observed, line, thru)
-    found = track(observed.frequency, z**direction, None if expected is None else expected * direction)
-    if found.coarse and expected is not None:
-        return expected
-    if found.coarse or (found.turns_from_zero is None and expected is None):
-        observed.remarks.warn(
-            f"The whole wavelengths in the {line.slot.label} cannot be counted from this sweep, so its permittivity "
-            'and any plane shift may be wrong. Give "er_estimate".'
-        )
-    return np.asarray(direction * (found.phase + 2 * np.pi * (found.turns_from_zero or 0)))
-
-
 def reflect_estimate(observed: Observations, reflect: Connection, gamma: Array | None) -> Complexes:
     sign = np.full(len(observed.frequency), 1 if reflect.slot.estimate == "open" else -1, dtype=complex)
     estimate, offset = value(reflect.known.s11) if reflect.defined else sign, reflect.slot.offset
@@ -153,7 +91,11 @@ def report_reflection(
         observed.remarks.doubt(
             f"The {name} comes out with a magnitude of {np.median(size[good]):.2g}. Was it connected?"
         )
-    elif (weak := good & (size < 0.1)).any():
+    elif (active := good & (size > 1.1)).any():
+        observed.remarks.warn(
+            f"The {name} comes out with gain {grid.bands(observed.frequency, active)}. Do not trust the result there."
+        )
+    if (weak := good & (size < 0.1)).any():
         observed.remarks.warn(
             f"The {name} reflects too little to calibrate well {grid.bands(observed.frequency, weak)}."
         )

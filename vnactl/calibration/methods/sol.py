@@ -20,12 +20,12 @@ def port_terms(observed: Observations, port: int) -> OnePortTerms:
     standards = observed.on_port(port)
     if observed.on_port(port, "sliding-load"):
         sliding = SlidingLoad(observed, port)
-        require_distinct(observed, sliding.standards())
+        distinct = require_distinct(observed, sliding.standards())
         terms = sliding.settle(_fit)
     else:
-        require_distinct(observed, standards)
+        distinct = require_distinct(observed, standards)
         terms = _fit(standards)
-    if (active := np.abs(value(terms.source_match)) >= 1).any():
+    if (active := distinct & (np.abs(value(terms.source_match)) >= 1)).any():
         observed.remarks.doubt(
             f"The source match of port {port} is 1 or more {grid.bands(observed.frequency, active)}, which no passive "
             "port has. A standard was mixed up with another, or its definition is wrong."

@@ -42,7 +42,7 @@ def _guess(thru: Connection, frequency: Reals) -> Reals | None:
     if thru.slot.delay is not None:
         return -2 * np.pi * frequency * thru.slot.delay
     given = thru.slot.standard
-    return np.angle(value(thru.known.s21)) if given and not given.assumed else None
+    return np.unwrap(np.angle(value(thru.known.s21))) if given and not given.assumed else None
 
 
 def _solve(observed: Observations) -> Outcome:

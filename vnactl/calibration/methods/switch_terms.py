@@ -1,4 +1,4 @@
-"""Switch terms from reciprocal devices (Hatab, Gadringer and Bösch, Indirect Measurement of Switch Terms ...)."""
+"""Switch terms from reciprocal devices (Hatab, Gadringer and Bösch, IEEE MWTL 33(11), 2023)."""
 
 import numpy as np
 

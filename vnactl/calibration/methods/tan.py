@@ -20,6 +20,7 @@ from ..twoport import TwoPort
 from . import layout
 from . import self_calibration as shared
 from .interface import Connection, Method, Observations, Outcome
+from .propagation_constant import propagation
 
 
 def _solve(observed: Observations) -> Outcome:
@@ -45,7 +46,9 @@ def _solve(observed: Observations) -> Outcome:
     root = where(delayed, root, -root)
     u, s = (half - root) / w.m11, (half + root) / tau
     b = Matrix(u + s * reflections.m11, s * reflections.m12, s * reflections.m21, s * reflections.m22) @ w
-    apart = np.abs(value(root)) / np.sqrt(np.abs(value(qa.det())))
+    split = sqrt(half**2 - qa.det())  # the eigenvalues of Qa lie this far on either side of their mean
+    split = where((value(split) * value(root).conj()).real >= 0, split, -split)
+    apart = np.abs(value(split)) / np.sqrt(np.abs(value(qa.det())))
     good = shared.solvable(apart, a.slot.role)
 
     solved: dict[str, Array] = {}
@@ -53,7 +56,7 @@ def _solve(observed: Observations) -> Outcome:
         forward, reverse = a.raw.s21 / (thru.raw.s21 * s), a.raw.s12 / (thru.raw.s12 * s)
         z = forward * sqrt(reverse / forward)  # beyond the thru
         solved = {f"{a.slot.role}_s21": forward * thru.known.s21, f"{a.slot.role}_s12": reverse * thru.known.s12}
-        solved |= shared.propagation(observed, [(a, z)], thru) if a.length is not None else {}
+        solved |= propagation(observed, [(a, z)], thru) if a.length is not None else {}
         _report_transmission(observed, a, value(z), apart)
     gamma = solved.get("gamma_per_m")
 
@@ -72,9 +75,7 @@ def _solve(observed: Observations) -> Outcome:
     shared.report_reflection(observed, n.slot.role, g / g22, estimate, apart > shared.USABLE)
 
     # The eigenvectors of Qa and of B fix X but for one factor, which N gives.
-    root = sqrt(half**2 - qa.det())
-    root = where((value(root) * value(s * tau - half).conj()).real >= 0, root, -root)
-    v, undo = qa.eigenvectors(half - root, half + root), b.eigenvectors(half - root, half + root)
+    v, undo = (m.eigenvectors(half - split, half + split) for m in (qa, b))
     seen, true = v.inverse() @ qn @ v, undo.inverse() @ Matrix(g11, g, -g - skew * g22, g22) @ w @ undo
     x = v @ undo.inverse().scaled(seen.m12 / true.m12)
     y = (x @ thru.known.cascade()).inverse() @ thru.raw.cascade()

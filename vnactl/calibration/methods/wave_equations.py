@@ -77,7 +77,11 @@ def _report_misfit(observed: Observations, standards: Sequence[Known], model: Fi
     observed.remarks.note(
         f"The corrected standards fit their definitions within {worst:.2g}, as a median over frequency."
     )
-    if not worst < _MISFIT:
+    # Some mix-ups fit perfectly, with the ports exchanged: the leakage then comes out above the direct paths.
+    e = model.e
+    if np.median(np.abs(value(e.m12 * e.m21) / value(e.m11 * e.m22))) > 1:
+        observed.remarks.doubt("The standards contradict each other, or the ports are exchanged. Check every pair.")
+    elif not worst < _MISFIT:
         observed.remarks.doubt(
             f"The standards contradict each other; the {label} most, by {worst:.2g}. "
             "One was mixed up with another, or a definition or the switch terms are wrong."
