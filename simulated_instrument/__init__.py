@@ -3,7 +3,7 @@
 It shares no code with vnactl, so it is an independent witness to the calibration.
 """
 
-from .bench import Bench
+from .bench import FAULTS, Bench
 from .server import MODELS, Server
 
-__all__ = ["MODELS", "Bench", "Server"]
+__all__ = ["FAULTS", "MODELS", "Bench", "Server"]

@@ -9,9 +9,24 @@ from typing import Any
 import numpy as np
 
 from .hardware import Hardware, Waves
-from .networks import DEVICES, ODDMENTS, Complexes, Network, Reals, bare_port, between, build, generator, matrix, normal
+from .instability import Conditions
+from .networks import (
+    DEVICES,
+    ODDMENTS,
+    Complexes,
+    Network,
+    Reals,
+    bare_port,
+    between,
+    generator,
+    matrix,
+    normal,
+    with_hair,
+)
+from .standards import build
 
 NOTHING = "nothing"
+FAULTS = ("hair", "damaged-load", "moved-cable", "worn-cable", "cold", "dead-receiver")
 _SOURCE_OFF = -200.0
 
 
@@ -33,13 +48,28 @@ class Stimulus:
 
 
 class Bench:
-    def __init__(self, seed: int = 0, realtime: bool = False, leakage: float | None = None) -> None:
+    def __init__(
+        self,
+        seed: int = 0,
+        realtime: bool = False,
+        leakage: float | None = None,
+        instability: float = 1.0,
+        fault: str | None = None,
+    ) -> None:
         """`leakage` between the test ports is in dB."""
+        if fault not in (None, *FAULTS):
+            raise ValueError(f'there is no fault "{fault}", only: {", ".join(FAULTS)}')
         self.seed = seed
         self.realtime = realtime
-        self.hardware = Hardware(seed, leakage=0.0 if leakage is None else 10 ** (leakage / 20))
+        self.hardware = Hardware(
+            seed, instability=instability, leakage=0.0 if leakage is None else 10 ** (leakage / 20)
+        )
+        self.conditions = Conditions(fault=fault)
+        self._identities: dict[str, str] = {}
+        self._handled: Counter[object] = Counter()
         self.things: dict[str, Network] = {NOTHING: bare_port, **ODDMENTS, **DEVICES}
         self.connected: tuple[str, ...] = (NOTHING, NOTHING)
+        self._joined = False
         self.loose: int | None = None  # the port whose connector is not tightened
         self.stimulus: Stimulus | None = None  # of the last triggered sweep
         self._sweeps: Counter[tuple[object, ...]] = Counter()
@@ -50,15 +80,45 @@ class Bench:
 
     def define(self, name: str, spec: Mapping[str, Any]) -> None:
         """Lays a standard or a device on the bench. One seed and identity always give the same object."""
-        self.things[name] = build(spec, generator(self.seed, "standard", spec.get("identity", name)))
+        self._identities[name] = identity = spec.get("identity", name)
+        self.things[name] = build(spec, generator(self.seed, "standard", identity))
 
     def connect(self, *names: str) -> None:
         """One two-port between the ports, or a one-port for each port."""
         ports = [self.ports(name) for name in names]
         if ports not in ([2], [1], [1, 1]):
             raise ValueError("connect one two-port, or a one-port for each port")
-        self.connected = (*names, NOTHING) if ports == [1] else names
-        self.loose = None
+        before, self.connected = self._on_ports(), (*names, NOTHING) if ports == [1] else names
+        changed = [port for port in (1, 2) if before[port - 1] != self._on_ports()[port - 1]]
+        self.reconnect(changed)
+        if changed and (ports == [2] or self._joined):  # one-port standards are changed with the cables at rest
+            self.move_cables()
+        self._joined, self.loose = ports == [2], None
+
+    def _on_ports(self) -> list[str]:
+        return [self._identities.get(name, name) for name in (self.connected[0], self.connected[-1])]
+
+    def _anew(self, what: str, port: int) -> object:
+        key = (what, port, self._on_ports()[port - 1])
+        self._handled[key] += 1
+        return (*key, self._handled[key])
+
+    def reconnect(self, ports: Sequence[int] = (1, 2)) -> None:
+        one, two = (self._anew("connection", p) if p in ports else self.conditions.connections[p - 1] for p in (1, 2))
+        self.conditions = replace(self.conditions, connections=(one, two))
+
+    def move_cables(self) -> None:
+        self.conditions = replace(self.conditions, cables=(self._anew("cable", 1), self._anew("cable", 2)))
+
+    def _networks(self) -> list[Network]:
+        """What is connected, with the faults that lie in it."""
+        found = [self.things[name] for name in self.connected]
+        if self.conditions.fault == "hair" and self.connected[0] in ("thru", "flush thru"):
+            return [with_hair(found[0])]
+        if self.conditions.fault == "damaged-load":
+            burnt = build({"kind": "load", "resistance": 53}, generator(0))
+            return [burnt if name == "load" else each for name, each in zip(self.connected, found, strict=True)]
+        return found
 
     def ports(self, name: str) -> int:
         if name not in self.things:
@@ -78,7 +138,7 @@ class Bench:
 
     def truth(self, frequency: Reals) -> Complexes:
         """The true (points, 2, 2) S-parameters of what is connected."""
-        return _joined([self.things[name] for name in self.connected], frequency)
+        return _joined(self._networks(), frequency)
 
     def sweep(self, stimulus: Stimulus, sources: int, source_on: bool, triggered: bool) -> "Sweep":
         """Starts a sweep. Its noise depends on how often this connection was triggered, so a run can be repeated."""
@@ -89,7 +149,8 @@ class Bench:
         return Sweep(
             self.hardware,
             stimulus if source_on else replace(stimulus, power=_SOURCE_OFF),
-            [self.things[name] for name in self.connected],
+            self._networks(),
+            self.conditions,
             self.loose,
             (*key, self._sweeps[key]),
             time.monotonic() + stimulus.seconds * sources,
@@ -114,6 +175,7 @@ class Sweep:
     hardware: Hardware
     stimulus: Stimulus
     networks: list[Network]
+    conditions: Conditions
     loose: int | None
     key: tuple[object, ...]
     ends: float
@@ -133,7 +195,7 @@ class Sweep:
             if self.loose:  # a gap that differs from sweep to sweep adds a reflection
                 device = device.copy()
                 device[:, self.loose - 1, self.loose - 1] += 0.1 * normal(rng, ()) * np.sqrt(f / f[-1])
-            clean = self.hardware.waves(f, device, source, self.stimulus.power)
+            clean = self.hardware.waves(f, device, source, self.stimulus.power, self.conditions)
             self._waves[source] = self.hardware.received(clean, self.stimulus.if_bandwidth, rng)
         return self._waves[source]
 

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import replace
 
 from .bench import Bench
 
@@ -32,6 +33,20 @@ class Control:
                 )
             case "SIM:PAIR":
                 bench.connect_pair(**json.loads(argument))
+            case "SIM:RECONNECT":
+                bench.reconnect()
+            case "SIM:MOVE":
+                bench.move_cables()
+            case "SIM:WAIT" | "SIM:WARM":
+                if not abs(amount := float(argument)) < 1e7:
+                    raise ValueError(f"{argument} is out of range")
+                now = bench.conditions
+                hours, kelvin = (amount / 3600, 0.0) if command == "SIM:WAIT" else (0.0, amount)
+                bench.conditions = replace(now, hours=now.hours + hours, kelvin=now.kelvin + kelvin)
+            case "SIM:CLOCK?":
+                return json.dumps(
+                    {"seconds": 3600 * bench.conditions.hours, "temperature": 23 + bench.conditions.kelvin}
+                )
             case "SIM:LOOSEN":
                 if argument not in ("1", "2"):
                     raise ValueError("the port to loosen is 1 or 2")

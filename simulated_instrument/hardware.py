@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .instability import Conditions, disturbed
 from .networks import Complexes, Reals, delayed, generator, matrix, normal
 
 
@@ -25,7 +26,8 @@ class Hardware:
     seed: int = 0
     noise_floor: float = -130.0  # dBm in 1 Hz
     trace_noise: float = 2e-6  # relative, in 1 Hz
-    crosstalk: float = 3e-6  # between the receivers
+    crosstalk: float = 2e-6  # between the receivers, of each part
+    instability: float = 1.0  # scales the connectors, the cables, the drift and the receivers' non-linearity
     leakage: float = 0.0  # between the test ports, as between two wafer probes
 
     def _echoes(self, f: Reals, size: float, latest: float, *name: object) -> Complexes:
@@ -55,13 +57,17 @@ class Hardware:
     def switch_reflection(self, f: Reals, port: int, driving: bool) -> Complexes:
         return self._echoes(f, 0.08, 1e-9, "switch", port, driving)
 
-    def waves(self, f: Reals, device: Complexes, source: int, power: float) -> Waves:
+    def waves(self, f: Reals, device: Complexes, source: int, power: float, now: Conditions | None = None) -> Waves:
         """The waves without noise, for a (points, 2, 2) device."""
-        networks = np.stack([self.error_network(f, port) for port in (1, 2)], axis=1)
+        ports = [self.error_network(f, port) for port in (1, 2)]
+        if now:
+            ports = [disturbed(each, f, i + 1, self.seed, self.instability, now) for i, each in enumerate(ports)]
+        networks = np.stack(ports, axis=1)
         e00, e01, e10, e11 = (networks[:, :, i, j, None] * np.eye(2) for i in (0, 1) for j in (0, 1))
         for i, j in ((0, 1), (1, 0)):
             bypass = self.leakage * e01[:, i, i] * e10[:, j, j] * delayed(f, 60e-12)
-            e00[:, i, j] = bypass + self._echoes(f, self.crosstalk, 1e-9, "crosstalk", j + 1)
+            rng = generator(self.seed, "crosstalk", j)
+            e00[:, i, j] = bypass + self.crosstalk * normal(rng, ()) * delayed(f, rng.uniform(0, 1e-9))
             e11[:, i, j] = 0.5j * self.leakage * delayed(f, 20e-12)
         seen = e00 + e01 @ device @ np.linalg.solve(np.eye(2) - e11 @ device, e10)
         switch = np.stack([self.switch_reflection(f, port, port == source) for port in (1, 2)], axis=1)
@@ -78,4 +84,7 @@ class Hardware:
         def noisy(wave: Complexes) -> Complexes:
             return np.asarray(wave * (1 + relative * normal(rng, wave.shape)) + floor * normal(rng, wave.shape))
 
-        return Waves(noisy(waves.a), noisy(waves.b), noisy(waves.reference))
+        # Each test receiver's gain creeps with its level.
+        slope = self.instability * 1e-4 * normal(generator(self.seed, "linearity"), (2,))
+        compressed = waves.b * (1 + slope * np.log10(np.abs(waves.b) ** 2 + 1e-30))
+        return Waves(noisy(waves.a), noisy(compressed), noisy(waves.reference))

@@ -30,16 +30,28 @@ def delayed(f: Reals, seconds: float) -> Complexes:
     return np.asarray(np.exp(-2j * np.pi * f * seconds))
 
 
-def _line(impedance: Any, gamma_length: Any) -> Complexes:
+def line(impedance: Any, gamma_length: Any) -> Complexes:
     """The chain matrix of a transmission line."""
     cosh, sinh = np.cosh(gamma_length), np.sinh(gamma_length)
     return matrix(cosh, impedance * sinh, sinh / impedance, cosh)
 
 
-def _scattering(chain: Complexes, z0: float = 50.0) -> Complexes:
+def scattering(chain: Complexes, z0: float = 50.0) -> Complexes:
     a, b, c, d = chain[:, 0, 0], chain[:, 0, 1] / z0, chain[:, 1, 0] * z0, chain[:, 1, 1]
     total = a + b + c + d
     return matrix((a + b - c - d) / total, 2 / total, 2 / total, (b - a + d - c) / total)  # reciprocal: AD − BC = 1
+
+
+def cascade(first: Complexes, second: Complexes) -> Complexes:
+    (a11, a12), (a21, a22) = first.transpose(1, 2, 0)
+    (b11, b12), (b21, b22) = second.transpose(1, 2, 0)
+    loop = 1 - a22 * b11
+    return matrix(a11 + a12 * a21 * b11 / loop, a12 * b12 / loop, a21 * b21 / loop, b22 + b12 * b21 * a22 / loop)
+
+
+def with_hair(thru: Network) -> Network:
+    """A hair in the mating plane keeps the outer conductors apart, which acts as 50 pH in series."""
+    return lambda f: cascade(scattering(matrix(1, 2j * np.pi * f * 50e-12, 0, 1)), thru(f))
 
 
 def bare_port(f: Reals) -> Complexes:
@@ -59,15 +71,15 @@ def attenuator(f: Reals, decibels: float = 10) -> Complexes:
 
 def mismatched_line(f: Reals) -> Complexes:
     """A 25 Ω air line, 75 mm long."""
-    return _scattering(_line(25.0, 0.004 * np.sqrt(f / 1e9) + 2j * np.pi * f * 250e-12))
+    return scattering(line(25.0, 0.004 * np.sqrt(f / 1e9) + 2j * np.pi * f * 250e-12))
 
 
 def band_pass(f: Reals) -> Complexes:
     """Three Butterworth resonators with a Q of 400: 2.4 GHz, 400 MHz wide."""
     detuning = 2.4e9 / 400e6 * (1j * (f / 2.4e9 - 2.4e9 / f) + 1 / 400)
     series, shunt = matrix(1, 50 * detuning, 0, 1), matrix(1, 0, 2 * detuning / 50, 1)
-    lead = _line(50.0, 2j * np.pi * f * 40e-12)
-    return _scattering(lead @ series @ shunt @ series @ lead)
+    lead = line(50.0, 2j * np.pi * f * 40e-12)
+    return scattering(lead @ series @ shunt @ series @ lead)
 
 
 def amplifier(f: Reals) -> Complexes:
@@ -78,14 +90,14 @@ def amplifier(f: Reals) -> Complexes:
 
 def adapter(f: Reals) -> Complexes:
     """A slightly mismatched 180 ps."""
-    return _scattering(
-        _line(51.0, 0.006 * np.sqrt(f / 1e9) + 2j * np.pi * f * 180e-12) @ matrix(1, 0, 2j * np.pi * f * 20e-15, 1)
+    return scattering(
+        line(51.0, 0.006 * np.sqrt(f / 1e9) + 2j * np.pi * f * 180e-12) @ matrix(1, 0, 2j * np.pi * f * 20e-15, 1)
     )
 
 
 def l_pad(f: Reals) -> Complexes:
     """100 Ω in series, then 50 Ω across: reciprocal, and far from symmetric."""
-    return _scattering(matrix(1, 100, 0, 1) @ matrix(1, 0, 1 / 50, 1) @ _line(50.0, 2j * np.pi * f * 20e-12))
+    return scattering(matrix(1, 100, 0, 1) @ matrix(1, 0, 1 / 50, 1) @ line(50.0, 2j * np.pi * f * 20e-12))
 
 
 def _with_leads(f: Reals, s: Any) -> Complexes:
@@ -138,57 +150,10 @@ ODDMENTS: Mapping[str, Network] = {
 DEVICES: Mapping[str, Network] = {
     "attenuator": attenuator,
     "attenuator-20db": lambda f: attenuator(f, 20),
+    "attenuator-60db": lambda f: attenuator(f, 60),
     "mismatched-line": mismatched_line,
     "filter": band_pass,
     "amplifier": amplifier,
     "splitter": splitter,
     "coupler": coupler,
 }
-
-
-def _offset_standard(spec: Mapping[str, Any]) -> Network:
-    kind, reference = spec["kind"], float(spec.get("reference") or 50.0)
-    delay, loss, z0 = float(spec.get("delay", 0)), float(spec.get("loss", 0)), float(spec.get("z0") or reference)
-    polynomial = [float(each) for each in spec.get("polynomial", [0])]
-    resistance, nepers = spec.get("resistance"), float(spec.get("attenuation", 0)) * np.log(10) / 20
-    ohms = {"open": 0, "thru": 0, "short": 0, "load": reference if resistance is None else float(resistance)}[kind]
-
-    def network(f: Reals) -> Complexes:
-        omega, skin = 2 * np.pi * f, loss * np.sqrt(f / 1e9)
-        chain = _line(
-            z0 + (1 - 1j) * skin / (2 * omega), (1 + 1j) * skin * delay / (2 * z0) + 1j * omega * delay + nepers
-        )
-        if kind == "thru":
-            return _scattering(chain, reference)
-        reactive = 1j * omega * np.polyval(polynomial[::-1], f)
-        end = (1, reactive) if kind == "open" else (ohms + reactive, 1)  # voltage and current
-        voltage, current = (chain[:, row, 0] * end[0] + chain[:, row, 1] * end[1] for row in (0, 1))
-        reflection = np.asarray((voltage - reference * current) / (voltage + reference * current), complex)
-        return reflection.reshape(-1, 1, 1)
-
-    return network
-
-
-def _table(spec: Mapping[str, Any]) -> Network:
-    known = np.array(spec["frequency"], dtype=float)
-    s = np.array(spec["real"], dtype=float) + 1j * np.array(spec["imag"], dtype=float)
-    if s.ndim != 3 or s.shape != (len(known), s.shape[1], s.shape[1]):
-        raise ValueError("a table holds a square matrix for each frequency")
-
-    def interpolated(f: Reals, column: Complexes) -> Complexes:
-        """Magnitude and phase where a response is large; real and imaginary part where it may pass through zero."""
-        size = np.interp(f, known, np.abs(column))
-        turning = size * np.exp(1j * np.interp(f, known, np.unwrap(np.angle(column))))
-        return np.where(size > 0.05, turning, np.interp(f, known, column))
-
-    return lambda f: np.array([interpolated(f, c) for c in s.reshape(len(s), -1).T], complex).T.reshape(
-        -1, *s.shape[1:]
-    )
-
-
-def build(spec: Mapping[str, Any], rng: np.random.Generator) -> Network:
-    """A standard or a device from its description, made as far off that as its stated uncertainty says it may be."""
-    nominal = _table(spec) if spec["kind"] == "table" else _offset_standard(spec)
-    error = float(spec.get("uncertainty") or 0) * normal(rng, nominal(np.array([1e9])).shape[1:])
-    order = slice(None, None, -1 if spec.get("flipped") else 1)
-    return lambda f: (nominal(f) + error)[:, order, order]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from .calibration import correction
+from .calibration import correction, derived, grid
 from .calibration import solution as core
 from .calibration.adapter import find_adapter
 from .calibration.corrected import Corrected
@@ -18,7 +18,7 @@ from .calibration.job import Job
 from .calibration.reading import Reading
 from .errors import InputError
 from .files import job as job_file
-from .files.atomic import write_files
+from .files.atomic import protect, write_files
 from .files.multiport import correct_multiport
 from .files.readings import CORRECTED_MARK, find_files, name_of, read_reading, require_raw
 from .files.vcal import read_vcal, write_vcal
@@ -26,7 +26,7 @@ from .limits import MAX_POINTS
 from .report.facts import device_facts
 from .report.outputs import result_files
 from .uncertainty import Array, Complexes, Reals, value
-from .uncertainty.propagation import stated_covariance
+from .uncertainty.propagation import cross_covariance, stated_covariance
 
 if TYPE_CHECKING:
     from skrf import Network
@@ -54,8 +54,10 @@ class Quantity:
 class Result:
     """Corrected S-parameters. `Calibration.correct` makes them."""
 
-    def __init__(self, solution: core.Solution, corrected: Corrected, device: dict[str, str]) -> None:
-        self._solution, self._corrected, self._device = solution, corrected, device
+    def __init__(
+        self, solution: core.Solution, corrected: Corrected, device: dict[str, str], inputs: Iterable[Path] = ()
+    ) -> None:
+        self._solution, self._corrected, self._device, self._inputs = solution, corrected, device, list(inputs)
 
     @cached_property
     def network(self) -> Network:
@@ -73,6 +75,25 @@ class Result:
         """(points, 2n², 2n²): real and imaginary part of S11, S21, S12, S22. NaN if no uncertainty is stated at all."""
         return self._corrected.covariance
 
+    def covariance_with(self, other: Result, points: tuple[int, int] | None = None) -> Reals:
+        """Between this result's parts and another's at each frequency: (points, 2n², 2m²).
+
+        With `points`, between this at the first index and `other`, which may be this result too, at the second.
+        """
+        ours, theirs = self._corrected, other._corrected
+        if difference := grid.difference(theirs.frequency, ours.frequency):
+            raise InputError(f"The frequencies differ: the other result has {difference}.")
+        every = np.arange(len(ours.frequency))
+        first, second = (every, every) if points is None else (every[[points[0]]], every[[points[1]]])
+        found = cross_covariance(ours.columns(), theirs.columns(), first, second)
+        found[:, ours.unknown_parts(), :] = found[:, :, theirs.unknown_parts()] = np.nan
+        return found if points is None else np.asarray(found[0])
+
+    def interval(self, parameter: str, quantity: str) -> tuple[Reals, Reals, Reals]:
+        """The value and the ends of the 95 % interval, over frequency, of a quantity such as ("S21", "db")."""
+        found = derived.interval(self._corrected, parameter.upper(), quantity)
+        return found.value, found.low, found.high
+
     @property
     def not_stated(self) -> tuple[str, ...]:
         """What the covariance leaves out."""
@@ -89,6 +110,7 @@ class Result:
 
     def save(self, path: FilePath, *, report: FilePath | None = None) -> None:
         """Writes the Touchstone file, the `.sdatcv` beside it, and the HTML report if one is named."""
+        protect(self._inputs, Path(path))
         page = None if report is None else Path(report)
         write_files(result_files(self._solution, self._corrected, self._device, Path(path), page))
 
@@ -127,9 +149,10 @@ class Calibration:
 
         `reversed` is the device turned round, for a one-path calibration. With `port`, it is a one-port on that port.
         """
-        reading, turned = self._reading(raw), None if reversed is None else self._reading(reversed)
+        inputs: list[Path] = []
+        reading, turned = self._reading(raw, inputs), None if reversed is None else self._reading(reversed, inputs)
         corrected = correction.correct(self._solution, reading, port, turned)
-        return Result(self._solution, corrected, device_facts(reading.name, len(reading.sweeps)))
+        return Result(self._solution, corrected, device_facts(reading.name, len(reading.sweeps)), inputs)
 
     def correct_multiport(self, path: FilePath) -> Result:
         """A three- or four-port, from the YAML file that names its pairs' readings and its terminations."""
@@ -137,13 +160,16 @@ class Calibration:
 
     def adapter_to(self, far: Calibration, *, port: int | None = None, delay: float | None = None) -> Result:
         """The reciprocal two-port between this calibration's plane and that of `far`. A rough `delay` is optional."""
+        if not isinstance(delay, int | float | None):
+            raise InputError("The delay is a number of seconds, such as 80e-12.")
         found = find_adapter(self._solution, far._solution, port, delay)
         return Result(far._solution, found, device_facts("adapter"))
 
     def save(self, path: FilePath) -> None:
         write_vcal(Path(path), self._solution.job)
 
-    def _reading(self, raw: Raw) -> Reading:
+    def _reading(self, raw: Raw, inputs: list[Path]) -> Reading:
+        """Files that it reads are added to `inputs`."""
         import skrf
 
         try:
@@ -152,6 +178,7 @@ class Calibration:
             networks = []
         if networks and all(isinstance(each, str | PathLike) for each in networks):
             paths = find_files([str(each) for each in networks])
+            inputs += paths
             return read_reading(name_of(paths), paths, self._solution.job.band)
         if not networks or not all(isinstance(each, skrf.Network) for each in networks):
             raise InputError("A raw reading is an skrf.Network or a file, or a list of either for repeated sweeps.")
@@ -173,6 +200,8 @@ def load_job(path: FilePath) -> Job:
 
 def solve(job: Job, uncertainty: bool = True) -> Calibration:
     """Finds the error terms. With `uncertainty=False` it computes values alone, which is quicker."""
+    if not isinstance(job, Job):
+        raise InputError("solve takes what load_job gives: vnactl.solve(vnactl.load_job(path)).")
     return Calibration(core.solve(job, uncertainty))
 
 

@@ -16,6 +16,9 @@ OHMS_PER_SECOND = {"ohm/s": 1.0, "mohm/s": 1e6, "gohm/s": 1e9, "gohms/s": 1e9}
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254, "mil": 25.4e-6}
 FARADS_PER_METRE = {"f/m": 1.0, "pf/m": 1e-12, "pf/cm": 1e-10, "pf/mm": 1e-9}
 DECIBELS = {"db": 1.0}
+RADIANS = {"°": math.pi / 180, "deg": math.pi / 180, "rad": 1.0, "mrad": 1e-3}
+HOURS = {"h": 1.0, "min": 1 / 60, "s": 1 / 3600, "d": 24.0}
+KELVIN = {"k": 1.0, "°c": 1.0}
 DBM = {"dbm": 1.0}
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?)\s*(.*)")

@@ -21,3 +21,6 @@ standards:
   line-785: {role: line, serial: A-110, delay: 785 ps, length: 235.337 mm, loss: 2.4 GΩ/s, uncertainty: 0.0005}
   pad: {role: attenuator, serial: P-111, delay: 90 ps, attenuation: 12 dB, uncertainty: 0.002}
   mismatch: {role: network, serial: N-112, delay: 70 ps, z0: 18 Ω, attenuation: 6 dB, uncertainty: 0.001}
+  check pad: {role: attenuator, verification: true, serial: V-113, delay: 95 ps, attenuation: 6 dB, uncertainty: 0.0005}
+  check line: {role: network, verification: true, serial: V-114, delay: 200 ps, z0: 25 Ω, uncertainty: 0.0005}
+  check mismatch: {role: load, verification: true, serial: V-115, delay: 50 ps, resistance: 61 Ω, uncertainty: 0.0005}

@@ -50,7 +50,11 @@ class Adjustment:
 
     @property
     def states_uncertainty(self) -> bool:
-        return self.kind == "renormalize" or (self.fixture or self).uncertainty is not None
+        return (
+            self.fixture.states_uncertainty
+            if self.fixture
+            else self.kind == "renormalize" or self.uncertainty is not None
+        )
 
     def two_port(self, frequency: Reals, impedance: float, gamma: Array | None, uncertainty: bool) -> TwoPort:
         if self.fixture:

@@ -55,19 +55,21 @@ class Corrected:
     def two_port(self) -> TwoPort:
         return TwoPort(*self.parameters.values())
 
-    def _columns(self) -> list[Array]:
+    def columns(self) -> list[Array]:
         return [self.parameters.get(name, np.zeros(len(self.frequency), dtype=complex)) for name in self.names]
 
     @cached_property
     def s(self) -> Complexes:
         """(points, ports, ports), with zeros for what is missing."""
-        columns = np.array([value(x) for x in self._columns()], dtype=complex).T
+        columns = np.array([value(x) for x in self.columns()], dtype=complex).T
         return columns.reshape(-1, len(self.ports), len(self.ports)).swapaxes(1, 2)
 
     @cached_property
     def covariance(self) -> Reals:
         """(points, 2n², 2n²). NaN for what is missing or has no stated uncertainty: zero would claim perfection."""
-        found = covariance(self._columns())
-        unknown = np.repeat([name not in self.parameters or not self.has_uncertainty for name in self.names], 2)
-        found[:, unknown, :] = found[:, :, unknown] = np.nan
+        found = covariance(self.columns())
+        found[:, self.unknown_parts(), :] = found[:, :, self.unknown_parts()] = np.nan
         return found
+
+    def unknown_parts(self) -> grid.Mask:
+        return np.repeat([name not in self.parameters or not self.has_uncertainty for name in self.names], 2)

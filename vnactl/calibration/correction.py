@@ -7,7 +7,6 @@ import numpy as np
 from vnactl.errors import InputError
 from vnactl.uncertainty import Array, value
 
-from . import grid
 from .corrected import Corrected
 from .normalisation import Normalisation
 from .omissions import not_stated
@@ -54,10 +53,11 @@ def correct(solution: Solution, reading: Reading, port: int | None = None, turne
     )
     if turned and np.array_equal(turned.sweeps, reading.sweeps):
         return replace(result, warnings=(*result.warnings, "The forward and the reversed reading are the same data."))
-    if solution.job.method == "multiprobe" and (edge := np.abs(result.s[:, 0, 0]) > 0.95).any():
-        text = (
-            f"Probes cannot tell the magnitude of a nearly full reflection well: {grid.bands(result.frequency, edge)}."
-        )
+    if (
+        isinstance(model, Reflectometer)
+        and model.caution
+        and (text := model.caution(solution.effects.channels(reading)))
+    ):
         return replace(result, warnings=(*result.warnings, text))
     return result
 
@@ -77,26 +77,31 @@ def _matching(solution: Solution, reading: Reading) -> Reading:
 def _parameters(
     solution: Solution, reading: Reading, ports: tuple[int, ...], turned: Reading | None
 ) -> dict[str, Array]:
-    model, uncertainty = solution.model, solution.uncertainty
+    model, effects = solution.model, solution.effects
     if isinstance(model, Reflectometer):
-        columns = reading.channels(uncertainty, solution.job.medium.position_uncertainty)
-        return {f"S{ports[0]}{ports[0]}": model.reflection(columns)}
+        return {f"S{ports[0]}{ports[0]}": model.reflection(effects.channels(reading))}
     if isinstance(model, Normalisation):
         covered = [(i, j) for j in ports for i in ports if (i, j) in model.terms]
         if not covered:
             raise InputError(f"This response calibration has no reflection standard on port {ports[0]}.")
-        return {f"S{i}{j}": model.correct((i, j), reading.ratio(i, j, uncertainty)) for i, j in covered}
+        whole = effects.two_port(reading, device=True).matrix() if len(ports) == 2 else None
+        return {
+            f"S{i}{j}": model.correct(
+                (i, j), whole[i - 1, j - 1] if whole else effects.reflection(reading, i, device=True)
+            )
+            for i, j in covered
+        }
     if len(ports) == 1:
         (port,) = ports
-        return {f"S{port}{port}": solution.port_terms(port).correct(reading.ratio(port, port, uncertainty))}
+        return {f"S{port}{port}": solution.port_terms(port).correct(effects.reflection(reading, port, device=True))}
 
     assert model and not isinstance(model, OnePortTerms)
-    raw = reading.two_port(uncertainty)
+    raw = effects.two_port(reading, device=True, turned=turned)
     if isinstance(model, PathTerms):
         if turned is None:
             incident, reflected, _, transmitted = model.waves(raw.s11, raw.s21)
             return {"S11": reflected / incident, "S21": transmitted / incident}
-        back = turned.two_port(uncertainty)
+        back = effects.two_port(turned, device=True, turned=reading)
         model, raw = TwelveTerm(model, model), TwoPort(raw.s11, raw.s21, back.s21, back.s11)
     elif isinstance(model, TwelveTerm) and not reading.mean[:, :, 1].any() and value(model.port(2).directivity).any():
         raise InputError(f"{reading.name} has only zeros for S12 and S22, and this calibration needs both directions.")

@@ -1,7 +1,7 @@
 """The two ways to define a standard: coefficients of a terminated offset line, or a table over frequency."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -44,6 +44,15 @@ class Coefficients:
             end = (resistance + reactive - reference) / (resistance + reactive + reference)
         return np.asarray(line.terminated(end)).reshape(-1, 1, 1)
 
+    def moved(self, name: str, step: float, reference: float) -> "Coefficients":
+        """With one coefficient, named as in a kit file, changed by `step`."""
+        if name[1:].isdigit() and name != "z0":
+            terms = [*self.polynomial, 0, 0, 0][:4]
+            return replace(self, polynomial=tuple(term + step * (n == int(name[1])) for n, term in enumerate(terms)))
+        now = getattr(self, name)
+        change: dict[str, Any] = {name: (reference if now is None else now) + step}
+        return replace(self, **change)
+
     def _offset(self, f: Reals, reference: float) -> TwoPort:
         z0 = self.z0 or reference
         skin = self.loss * np.sqrt(f / 1e9)
@@ -62,6 +71,7 @@ class Table:
 
     frequency: Reals
     s: Complexes
+    covariance: Reals | None = None  # (points, 2n², 2n²), of the parts of S11, S21, S12, S22
 
     @property
     def ports(self) -> int:
@@ -73,3 +83,14 @@ class Table:
     def evaluate(self, frequency: Reals) -> Complexes:
         columns = [interpolate(self.frequency, column, frequency) for column in self.columns()]
         return np.stack(columns, axis=1).reshape(-1, self.ports, self.ports)
+
+    def deviations(self, frequency: Reals) -> Complexes:
+        """(parameters, variables, points), for the stated covariance. Its symmetric root is smooth over frequency."""
+        assert self.covariance is not None
+        size = self.covariance.shape[1]
+        between = np.array(
+            [np.interp(frequency, self.frequency, each) for each in self.covariance.reshape(-1, size**2).T]
+        )
+        variances, axes = np.linalg.eigh(between.T.reshape(-1, size, size))
+        root = axes * np.sqrt(np.maximum(variances, 0))[:, None, :] @ axes.swapaxes(1, 2)
+        return np.asarray((root[:, 0::2] + 1j * root[:, 1::2]).transpose(1, 2, 0))

@@ -29,6 +29,10 @@ class FifteenTerm:
     def correct(self, raw: TwoPort) -> TwoPort:
         return self.device(self.switch.remove(raw))
 
+    def embed(self, device: TwoPort) -> TwoPort:
+        s = device.matrix()
+        return self.switch.add(TwoPort.of_matrix((self.e - s @ self.h).inverse() @ (s @ self.f - self.g)))
+
     def through(self, first: TwoPort, second: TwoPort) -> FifteenTerm:
         one, two = (fixture.cascade().inverse() for fixture in (first, second))
 

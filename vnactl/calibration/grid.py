@@ -49,4 +49,4 @@ def bands(frequency: Reals, mask: Mask, most: int = 4) -> str:
         else f"from {hertz(frequency[first])} to {hertz(frequency[end - 1])}"
         for first, end in runs[:most]
     ]
-    return listing([*words, f"in {len(runs) - most} more places"] if len(runs) > most else words)
+    return listing([*words, "elsewhere"] if len(runs) > most else words)

@@ -13,9 +13,7 @@ def interpolate(known: Reals, values: Complexes, wanted: Reals) -> Complexes:
     A chord through a turning phasor cuts its magnitude, so the mean delay is taken out, the rest follows a cubic
     spline, and the delay is put back.
     """
-    nearest = _nearest(known, wanted)
-    between = ~_coincide(known[nearest], wanted)
-    result = values[nearest]
+    result, between = values[_nearest(known, wanted)], ~shared_points(known, wanted)
     if between.any():
         from scipy.interpolate import CubicSpline
 
@@ -34,12 +32,13 @@ def too_coarse(known: Reals, values: Complexes, wanted: Reals, floor: float = 0.
     turns = values[1:] * values[:-1].conj()
     coarse = (np.abs(np.angle(turns)) > np.pi / 2) & (np.abs(turns) > floor**2)
     interval = np.clip(np.searchsorted(known, wanted) - 1, 0, len(known) - 2)
-    return np.asarray(coarse[interval] & ~_coincide(known[_nearest(known, wanted)], wanted))
+    return np.asarray(coarse[interval] & ~shared_points(known, wanted))
+
+
+def shared_points(known: Reals, wanted: Reals) -> grid.Mask:
+    """The wanted frequencies that are also known ones."""
+    return np.abs(known[_nearest(known, wanted)] - wanted) <= grid.slack(wanted)
 
 
 def _nearest(known: Reals, wanted: Reals) -> np.typing.NDArray[np.intp]:
     return np.searchsorted((known[1:] + known[:-1]) / 2, wanted)
-
-
-def _coincide(a: Reals, b: Reals) -> grid.Mask:
-    return np.abs(a - b) <= grid.slack(b)

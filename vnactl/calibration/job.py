@@ -12,6 +12,7 @@ from vnactl.uncertainty import Complexes, Reals
 from vnactl.units import show
 
 from .adjustments import Adjustment
+from .bench_model import BenchModel
 from .grid import Band
 from .reading import Reading
 from .standards import Standard
@@ -104,6 +105,7 @@ class Setup:
     firmware: str | None = None
     if_bandwidth: float | None = None
     power: float | None = None  # dBm
+    temperature: float | None = None  # °C
     simulated: bool = False
 
     @property
@@ -125,6 +127,8 @@ class Job:
     warnings: tuple[str, ...] = ()  # raised while the readings were taken, and accepted
     medium: Medium = field(default_factory=Medium)
     adjustments: tuple[Adjustment, ...] = ()
+    bench: BenchModel | None = None
+    checks: tuple[str, ...] = ()  # that were passed while the readings were taken
 
     @property
     def slots(self) -> list[Slot]:

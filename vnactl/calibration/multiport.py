@@ -82,5 +82,5 @@ def defined_termination(standard: Standard, like: Corrected, uncertainty: bool) 
             f"{standard.name} refers to {standard.impedance:g} Ω, and the calibration to {like.impedance:g} Ω."
         )
     (reflection,) = standard.parameters(like.frequency, like.impedance, uncertainty)
-    unstated = (f"the definition of {standard.name}",) if standard.uncertainty is None else ()
+    unstated = () if standard.states_uncertainty else (f"the definition of {standard.name}",)
     return Corrected(like.frequency, like.impedance, (1,), {"S11": reflection}, unstated)

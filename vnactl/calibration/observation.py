@@ -1,6 +1,5 @@
 """From a job to the numbers that a method works on."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,19 +8,17 @@ from vnactl.errors import InputError
 from vnactl.uncertainty import Array, Influence, uncertain
 from vnactl.uncertainty.evaluation import circular, stated
 
-from . import grid
-from .job import TRANSMITTING, Job, Measured, Slot
+from .bench_effects import Effects
+from .job import Job, Measured, Slot
 from .methods.interface import Connection, Method, Observations, Pair, Powers, Reflection
 from .remarks import Remarks
+from .screening import screen
 from .seven_term import SwitchTerms
-from .spikes import spikes
 from .twoport import TwoPort
 
-_SPIKE = 0.02  # of a full reflection
 
-
-def observe(job: Job, method: Method, impedance: float, uncertainty: bool) -> Observations:
-    frequency, remarks = job.frequency, Remarks()
+def observe(job: Job, method: Method, impedance: float, effects: Effects) -> Observations:
+    frequency, remarks, uncertainty = job.frequency, Remarks(), effects.uncertainty
     evaluated: dict[object, list[Array]] = {}
 
     def definition(slot: Slot) -> list[Array]:
@@ -42,24 +39,24 @@ def observe(job: Job, method: Method, impedance: float, uncertainty: bool) -> Ob
                 f"This method needs {'powers in CSV' if method.powers else 'ratios'}, unlike {reading.name}."
             )
         if method.powers:
-            columns = reading.channels(uncertainty, job.medium.position_uncertainty)
-            powers.append(Powers(slot, reading.columns, columns, defined[0]))
+            powers.append(Powers(slot, reading.columns, effects.channels(reading), defined[0]))
         elif slot.pair is not None:
             pairs.setdefault(slot.pair, []).append((each, defined[0]))
         elif slot.port is not None:
-            reflections.append(Reflection(slot, reading.ratio(slot.port, slot.port, uncertainty), defined[0]))
+            reflections.append(Reflection(slot, effects.reflection(reading, slot.port), defined[0]))
         else:
             known = TwoPort(*defined) if defined else None
-            connections.append(Connection(slot, reading.two_port(uncertainty), known, _length(job, slot, uncertainty)))
+            raw = effects.two_port(reading, moved=slot.role != "isolation")
+            connections.append(Connection(slot, raw, known, _length(job, slot, uncertainty)))
     if not method.powers:
-        _report_spikes(job.standards, method.forward_only, remarks)
+        screen(job.standards, method.forward_only, remarks)
 
     zero = np.zeros(len(frequency), dtype=complex)
     together = []
     for members in pairs.values():
         (one, first), (two, second) = sorted(members, key=lambda member: member[0].slot.port or 0)
         together.append(
-            Pair((one.slot, two.slot), one.reading.two_port(uncertainty), TwoPort(first, zero, zero, second))
+            Pair((one.slot, two.slot), effects.two_port(one.reading, moved=False), TwoPort(first, zero, zero, second))
         )
     u = max((slot.asymmetry for slot in job.slots if slot.asymmetry is not None), default=None) if uncertainty else None
     identity = next((each.reading.identity for each in job.standards if uncertainty and each.slot.asymmetry), "")
@@ -83,22 +80,3 @@ def _length(job: Job, slot: Slot, uncertainty: bool) -> Array | None:
         return None
     influence = Influence(f"{slot.standard and slot.standard.identity}/length", f"length of {slot.label}")
     return stated(slot.length, slot.length_uncertainty if uncertainty else None, influence, len(job.frequency))
-
-
-def _report_spikes(standards: Sequence[Measured], forward_only: bool, remarks: Remarks) -> None:
-    traces = []
-    for each in standards:
-        slot, mean = each.slot, each.reading.mean
-        if slot.port:
-            traces.append((each, mean[:, each.reading.index(slot.port), each.reading.index(slot.port)]))
-        elif slot.role in TRANSMITTING:
-            traces += [(each, trace) for trace in (mean[:, 1, 0], mean[:, 0, 1])[: 2 - forward_only]]
-    floor = _SPIKE * max((float(np.abs(trace).mean()) for _, trace in traces), default=0)
-    for each, trace in traces:
-        if (found := spikes(trace, floor)).any():
-            text = (
-                f"The reading of the {each.slot.label} has a spike {grid.bands(each.reading.frequency, found)}. "
-                "Measure it again; if the spike stays, the instrument or a connector is at fault there."
-            )
-            if text not in remarks.doubts:
-                remarks.doubt(text)

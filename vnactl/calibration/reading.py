@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +14,16 @@ from vnactl.uncertainty import Array, Complexes, Influence, Reals, uncertain
 from vnactl.uncertainty.evaluation import circular, scatter
 
 from . import grid
-from .twoport import TwoPort
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    """What was recorded beside a reading. Two readings with the same name for a connection or a cable share it."""
+
+    date: str | None = None  # ISO 8601, with the time zone
+    temperature: float | None = None  # °C
+    connections: tuple[str, ...] = ()  # for each port
+    cables: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +35,7 @@ class Reading:
     sweeps: Complexes  # (sweeps, points, ports, ports); with `columns`, (sweeps, points, columns, 1)
     uncertainty: float | None = None  # stated, of each part of the mean; it adds to the scatter
     columns: tuple[str, ...] = ()  # names what a reflectometer read: powers, whose stated uncertainty is relative
+    circumstances: Circumstances = Circumstances()
 
     @classmethod
     def of(cls, name: str, sweeps: Sequence[Reading]) -> Reading:
@@ -37,7 +47,7 @@ class Reading:
             if other.columns != first.columns:
                 raise InputError(f"{other.name} and {first.name} have different columns.")
             other.require_grid(first.frequency, first.name)
-        return cls(name, first.frequency, np.concatenate([each.sweeps for each in sweeps]), columns=first.columns)
+        return replace(first, name=name, sweeps=np.concatenate([each.sweeps for each in sweeps]))
 
     @property
     def ports(self) -> int:
@@ -79,9 +89,19 @@ class Reading:
         """Where a port's reflection stands: a one-port sweep is of whichever port it was given for."""
         return port - 1 if self.ports > 1 else 0
 
-    def ratio(self, receiver: int, source: int, uncertainty: bool) -> Array:
+    def ratio(
+        self,
+        receiver: int,
+        source: int,
+        uncertainty: bool,
+        more: Mapping[Influence, Complexes] | None = None,
+        type_a: bool = True,
+    ) -> Array:
+        """`more` are further influences on it. Without `type_a`, they are to stand for its scatter."""
+        i, j = self.index(receiver), self.index(source)
         stated = None if self.uncertainty is None else circular(self.uncertainty)
-        return self._mean(self.index(receiver), self.index(source), f"{receiver}{source}", stated, uncertainty)
+        blocks = self._blocks(i, j, f"{receiver}{source}", stated, type_a) if uncertainty else {}
+        return uncertain(self.mean[:, i, j], {**blocks, **(more or {})})
 
     def channels(self, uncertainty: bool, position_uncertainty: float | None) -> list[Array]:
         """The columns of a reflectometer's reading."""
@@ -90,19 +110,19 @@ class Reading:
             u, scale = (
                 (position_uncertainty, np.ones(1)) if name == "position" else (self.uncertainty, self.mean[:, i, 0])
             )
-            found.append(self._mean(i, 0, name, None if u is None else (u + 0j) * scale[None], uncertainty))
+            stated = None if u is None else (u + 0j) * scale[None]
+            found.append(uncertain(self.mean[:, i, 0], self._blocks(i, 0, name, stated, True) if uncertainty else {}))
         return found
 
-    def _mean(self, i: int, j: int, part: str, stated: Complexes | None, uncertainty: bool) -> Array:
+    def _blocks(self, i: int, j: int, part: str, stated: Complexes | None, type_a: bool) -> dict[Influence, Complexes]:
         blocks = {}
-        if uncertainty and self.scatters:
+        if type_a and self.scatters:
             influence = Influence(f"{self.identity}/scatter", f"scatter of {self.name}", dof=len(self.sweeps) - 1)
             blocks[influence] = scatter(self.sweeps[:, :, i, j])
-        if uncertainty and stated is not None:
+        if stated is not None:
             blocks[Influence(f"{self.identity}/{part}", f"reading of {self.name}", per_point=True)] = stated
-        return uncertain(self.mean[:, i, j], blocks)
+        return blocks
 
-    def two_port(self, uncertainty: bool) -> TwoPort:
+    def require_two_port(self) -> None:
         if self.ports != 2:
             raise InputError(f"{self.name} is a {self.ports}-port sweep, where a two-port sweep is needed.")
-        return TwoPort(*(self.ratio(receiver, source, uncertainty) for source in (1, 2) for receiver in (1, 2)))

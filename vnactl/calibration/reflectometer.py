@@ -13,6 +13,7 @@ from .twoport import TwoPort
 @dataclass(frozen=True)
 class Reflectometer:
     reflection: Callable[[Sequence[Array]], Array]  # from a reading's columns
+    caution: Callable[[Sequence[Array]], str | None] | None = None  # what is doubtful about a reading
 
     def through(self, fixture: TwoPort) -> Reflectometer:
         return replace(self, reflection=lambda columns: fixture.load_behind(self.reflection(columns)))

@@ -1,6 +1,12 @@
 """What solving has to tell the user."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .discrepancy import Discrepancy
 
 
 @dataclass
@@ -8,6 +14,7 @@ class Remarks:
     doubts: list[str] = field(default_factory=list)  # point to a blunder: a guided run does not pass over them
     limits: list[str] = field(default_factory=list)  # where the calibration is weak, though nothing was done wrong
     checks: list[str] = field(default_factory=list)  # what was solved, for the user to hold against what they know
+    discrepancies: list[Discrepancy] = field(default_factory=list)  # yet to be judged
 
     def doubt(self, text: str) -> None:
         self.doubts.append(text)

@@ -1,7 +1,7 @@
 """Which standard of a kit fits a port."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from vnactl.errors import InputError, suggestion
@@ -46,7 +46,7 @@ def _ends(port: int | None, ends: Mapping[int, Connector]) -> list[Connector]:
 
 
 def all_fitting(kit: Kit, role: str, port: int | None, ends: Mapping[int, Connector]) -> list[Standard]:
-    candidates = (each for each in kit.standards.values() if each.role == role)
+    candidates = (each for each in kit.standards.values() if each.role == role and not each.verification)
     return [turned for each in candidates if (turned := _fitted(each, _ends(port, ends)))]
 
 
@@ -57,6 +57,8 @@ def choose_standard(kit: Kit, role: str, port: int | None, name: str | None, end
     wanted = _ends(port, ends)
     if name:
         check_ports(kit.standards[name], role, port)
+        if len({role, kit.standards[name].role} & {"open", "short", "load"}) == 2:
+            raise InputError(f'"{name}" is the kit\'s {kit.standards[name].role}, so it cannot define the {role}.')
     fitting = list(filter(None, [_fitted(kit.standards[name], wanted)])) if name else all_fitting(kit, role, port, ends)
     if len(fitting) == 1:
         return fitting[0]
@@ -73,6 +75,22 @@ def choose_standard(kit: Kit, role: str, port: int | None, name: str | None, end
         advice = ' If the two ports mate directly, say "definition: ideal".' if role == "thru" else ""
         raise InputError(f'The kit "{kit.name}" has no {role}.{advice}')
     raise InputError(f'No {role} of the kit "{kit.name}" fits {place} ({listing([str(end) for end in wanted])}).')
+
+
+def verification_standards(
+    kit: Kit, ports: Sequence[int], ends: Mapping[int, Connector]
+) -> list[tuple[int | None, Standard]]:
+    """Each of the kit's, at each place where it fits: on a port, or between both."""
+    found = [
+        (port, turned)
+        for each in kit.standards.values()
+        if each.verification and each.ports <= len(ports)
+        for port in (ports if each.ports == 1 else [None])
+        if (turned := _fitted(each, _ends(port, ends)))
+    ]
+    if not found:
+        raise InputError(f'The kit "{kit.name}" has no standard with "verification: true" that fits these ports.')
+    return found
 
 
 def copies(standard: Standard, count: int) -> dict[int, Standard]:

@@ -28,6 +28,10 @@ class SwitchTerms:
             reverse.source.reversed().correct(forward.load_match), forward.source.reversed().correct(reverse.load_match)
         )
 
+    def add(self, free: TwoPort) -> TwoPort:
+        s21, s12 = free.s21 / (1 - free.s22 * self.forward), free.s12 / (1 - free.s11 * self.reverse)
+        return TwoPort(free.terminated(self.forward), s21, s12, free.flipped().terminated(self.reverse))
+
     def remove(self, raw: TwoPort) -> TwoPort:
         """The ratios that would be read if the switch reflected nothing."""
         loop = raw.s12 * raw.s21

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from vnactl.errors import InputError
 from vnactl.uncertainty import Array, Reals, value
+from vnactl.uncertainty.array import DRAWS
 from vnactl.units import listing
 
 from . import grid
 from .adjustments import OF_LINES, ErrorModel, adjusted
+from .bench_effects import Effects, carrier_of
+from .gaps import gaps
 from .job import Job, reference_impedance
 from .methods import check_standards, method_named
 from .methods.interface import Method, Observations
 from .methods.switch_terms import from_reciprocal_devices
+from .normalisation import Normalisation
 from .observation import freed, observe
 from .reading import Reading
 from .remarks import Remarks
@@ -32,8 +37,8 @@ class Solution:
     model: ErrorModel | None  # None where only lines were measured
     ports: tuple[int, ...]
     impedance: float
-    uncertainty: bool
-    remarks: Remarks
+    effects: Effects
+    raised: Remarks  # by solving; `remarks` has the outcome of the checks too
     solved: Mapping[str, Array]  # what the method found besides the error terms
     uncorrected: tuple[str, ...]
 
@@ -44,6 +49,24 @@ class Solution:
     @property
     def method(self) -> Method:
         return method_named(self.job.method)
+
+    @property
+    def uncertainty(self) -> bool:
+        return self.effects.uncertainty
+
+    @property
+    def complete(self) -> bool:
+        """Whether enough is stated for a difference to be judged by its uncertainty."""
+        bench = self.effects.bench
+        return bool(bench and bench.cable and bench.connector and not any(gaps(self.job)))
+
+    @cached_property
+    def remarks(self) -> Remarks:
+        remarks = Remarks(list(self.raised.doubts), list(self.raised.limits), list(self.raised.checks))
+        for discrepancy in () if DRAWS.get() else self.raised.discrepancies:
+            discrepancy.report(self.frequency, self.complete, remarks)
+        remarks.checks += self.job.checks
+        return remarks
 
     @property
     def doubts(self) -> tuple[str, ...]:
@@ -78,10 +101,15 @@ def solve(job: Job, uncertainty: bool = True) -> Solution:
     method = method_named(job.method)
     check_standards(method, job.slots, job.switch_terms)
     impedance = reference_impedance(job.slots)
-    observed = observe(job, method, impedance, uncertainty)
+    effects = Effects(job, uncertainty)
+    if effects.bench:
+        plain = solve(replace(job, adjustments=()), uncertainty=False).model
+        one_way = isinstance(plain, PathTerms) or (isinstance(plain, Normalisation) and (1, 2) not in plain.terms)
+        effects = Effects(job, uncertainty, carrier_of(plain), one_way)
     try:
         with np.errstate(all="ignore"):
-            observed = replace(observed, switch=(switch := _switch_terms(job, observed, uncertainty)))
+            observed = observe(job, method, impedance, effects)
+            observed = replace(observed, switch=(switch := _switch_terms(job, observed, effects)))
             outcome = method.solve(freed(observed, switch) if switch and method.needs_switch_terms else observed)
             model, in_lines = outcome.model, method.refers_to_lines
             for adjustment in job.adjustments:
@@ -97,7 +125,7 @@ def solve(job: Job, uncertainty: bool = True) -> Solution:
     except np.linalg.LinAlgError:
         raise InputError("The standards are too alike to solve: their equations are singular.") from None
     solution = Solution(
-        job, model, outcome.ports, impedance, uncertainty, observed.remarks, outcome.solved, outcome.uncorrected
+        job, model, outcome.ports, impedance, effects, observed.remarks, outcome.solved, outcome.uncorrected
     )
     terms = [value(x) for x in error_terms(model).values()]
     if terms and (broken := np.asarray(~np.isfinite(terms).all(axis=0))).any():
@@ -105,13 +133,13 @@ def solve(job: Job, uncertainty: bool = True) -> Solution:
     return solution
 
 
-def _switch_terms(job: Job, observed: Observations, uncertainty: bool) -> SwitchTerms | None:
+def _switch_terms(job: Job, observed: Observations, effects: Effects) -> SwitchTerms | None:
     match job.switch_terms:
         case Reading() as reading:
             reading.require_grid(job.frequency, job.standards[0].reading.name)
-            return SwitchTerms(reading.ratio(2, 1, uncertainty), reading.ratio(1, 2, uncertainty))
+            return SwitchTerms(effects.ratio(reading, 2, 1, switch=True), effects.ratio(reading, 1, 2, switch=True))
         case Job() as earlier:
-            return _from_calibration(earlier, job, observed.remarks, uncertainty)
+            return _from_calibration(earlier, job, observed.remarks, effects.uncertainty)
         case "reciprocal":
             return from_reciprocal_devices(observed)
         case "none":
@@ -133,6 +161,6 @@ def require_switch_source(earlier: Job, frequency: Reals) -> Job:
 def _from_calibration(earlier: Job, job: Job, remarks: Remarks, uncertainty: bool) -> SwitchTerms:
     solution = solve(require_switch_source(earlier, job.frequency), uncertainty)
     assert isinstance(solution.model, TwelveTerm)
-    for text in solution.warnings:
+    for text in (*earlier.warnings, *solution.raised.doubts, *solution.raised.limits):
         remarks.warn(f"In the calibration for the switch terms: {text}")
     return SwitchTerms.of(solution.model)

@@ -13,6 +13,7 @@ from vnactl.uncertainty.evaluation import circular
 from vnactl.units import hertz
 
 from . import grid
+from .curve import Figure, at
 from .definitions import Coefficients, Kind, Table
 from .interpolation import too_coarse
 
@@ -37,13 +38,15 @@ class Standard:
     role: str
     definition: Coefficients | Table
     impedance: float | None = None  # that the definition refers to; None: any, as for an ideal standard
-    uncertainty: float | None = None  # of the real and of the imaginary part of each S-parameter; None: not stated
+    uncertainty: Figure | None = None  # of the real and of the imaginary part of each S-parameter
     illustrative: bool = False  # the uncertainty comes from no data sheet
     range: grid.Band | None = None
     connector: str | None = None
     sex: tuple[Sex, ...] = ()  # one for each port, or empty
     serial: str | None = None
     kit: str | None = None
+    coefficient_uncertainty: tuple[tuple[str, float], ...] = ()
+    verification: bool = False  # kept out of calibrations, to check them
     length: float | None = None  # of a line or a thru
     assumed: bool = False  # ideal, because nobody defined it
     flipped: bool = False  # a two-port whose own port 1 is on the analyser's port 2
@@ -51,6 +54,11 @@ class Standard:
     @property
     def ports(self) -> int:
         return self.definition.ports
+
+    @property
+    def states_uncertainty(self) -> bool:
+        tabulated = isinstance(self.definition, Table) and self.definition.covariance is not None
+        return tabulated or self.uncertainty is not None or bool(self.coefficient_uncertainty)
 
     def span(self) -> grid.Band:
         """The frequencies for which the definition holds."""
@@ -87,13 +95,25 @@ class Standard:
     def parameters(self, frequency: Reals, reference: float, uncertainty: bool) -> list[Array]:
         """S11, or S11, S21, S12 and S22, with the definition's uncertainty if it is stated and wanted."""
         columns = list(self.nominal(frequency, reference).T.reshape(self.ports**2, -1))
-        if not uncertainty or self.uncertainty is None:
+        if not uncertainty or not self.states_uncertainty:
             return list(columns)
-        label = f"definition of {self.name}"
-        own_order = range(len(columns))[:: -1 if self.flipped else 1]
+        label, given = f"definition of {self.name}", self.definition
+        blocks: list[dict[Influence, Complexes]] = [{} for _ in columns]
+        if self.uncertainty is not None:
+            for i, each in enumerate(blocks):
+                each[Influence(f"{self.identity}/{i}", label)] = circular(
+                    at(self.uncertainty, frequency, f"the {label}")
+                )
+        if isinstance(given, Table) and given.covariance is not None:
+            for each, block in zip(blocks, given.deviations(frequency), strict=True):
+                each[Influence(f"{self.identity}/covariance", label)] = block
+        for name, u in self.coefficient_uncertainty:
+            assert isinstance(given, Coefficients)
+            up, down = (given.moved(name, step * u, reference).evaluate(frequency, reference) for step in (0.01, -0.01))
+            for each, slope in zip(blocks, (up - down).T.reshape(len(columns), 1, -1) / 0.02, strict=True):
+                each[Influence(f"{self.identity}/{name}", f"{label}, {name}")] = slope
         return [
-            uncertain(column, {Influence(f"{self.identity}/{i}", label): circular(self.uncertainty)})
-            for i, column in zip(own_order, columns, strict=True)
+            uncertain(column, each) for column, each in zip(columns, blocks[:: -1 if self.flipped else 1], strict=True)
         ]
 
 

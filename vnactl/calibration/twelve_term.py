@@ -19,6 +19,12 @@ class PathTerms:
     transmission_tracking: Array
     isolation: Array
 
+    def embed(self, device: TwoPort) -> tuple[Array, Array]:
+        """The raw reflection and transmission."""
+        reflection = device.terminated(self.load_match)
+        mismatch = (1 - self.source.source_match * reflection) * (1 - self.load_match * device.s22)
+        return self.source.embed(reflection), self.isolation + self.transmission_tracking * device.s21 / mismatch
+
     def through(self, near: TwoPort, far: TwoPort) -> PathTerms:
         """The terms beyond a fixture on each port. Port 1 of each fixture faces the analyser."""
         bounces = (1 - self.source.source_match * near.s11) * (1 - self.load_match * far.s11)
@@ -54,3 +60,18 @@ class TwelveTerm:
 
     def through(self, first: TwoPort, second: TwoPort) -> TwelveTerm:
         return TwelveTerm(self.forward.through(first, second), self.reverse.through(second, first))
+
+    def embed(self, device: TwoPort) -> TwoPort:
+        s11, s21 = self.forward.embed(device)
+        s22, s12 = self.reverse.embed(device.flipped())
+        return TwoPort(s11, s21, s12, s22)
+
+    def inconsistency(self) -> Array:
+        """By how much, relatively, the terms miss Hall's (52). Of the twelve, only eleven are free."""
+
+        def side(own: PathTerms, other: PathTerms) -> Array:
+            port = own.source
+            return port.reflection_tracking + port.directivity * (other.load_match - port.source_match)
+
+        product = self.forward.transmission_tracking * self.reverse.transmission_tracking
+        return product / (side(self.forward, self.reverse) * side(self.reverse, self.forward)) - 1

@@ -15,9 +15,7 @@ def calibrate(
     procedure: Annotated[str, Argument(metavar="PROCEDURE", help="A procedure file, or a bundled name such as solt.")],
     bench: options.Bench,
     output: options.CalibrationOut,
-    kit: Annotated[
-        str | None, Option("--kit", metavar="KIT", help="A kit file or name, in place of the bench's.")
-    ] = None,
+    kit: options.Kit = None,
     unattended: options.Unattended = False,
     resume: Annotated[bool, Option("--resume", help="Go on with an unfinished calibration.")] = False,
     restart: Annotated[bool, Option("--restart", help="Discard an unfinished calibration.")] = False,
@@ -25,6 +23,8 @@ def calibrate(
         Path | None,
         Option("--switch-terms", metavar="SOLT.vcal", help="Derive the switch terms from this calibration."),
     ] = None,
+    verify: Annotated[bool, Option("--verify", help="End with the kit's verification standards.")] = False,
+    temperature: options.Temperature = None,
 ) -> None:
     """Calibrate a bench, guided step by step."""
     from vnactl.engine import guided
@@ -37,8 +37,9 @@ def calibrate(
 
     require_vcal_name(output)
     steps, described = load_procedure(procedure), load_bench(bench)
+    steps = steps.model_copy(update={"verify": verify or steps.verify})
     standards, earlier = described.load_kit(kit), read_vcal(switch_terms) if switch_terms else None
-    with open_station(described, warn) as station:
+    with open_station(described, warn, temperature) as station:
         operator = operator_for(station.robot, unattended)
         solution = guided.calibrate(
             steps, standards, station, operator, output, resume=resume, restart=restart, switch_terms=earlier
@@ -66,6 +67,7 @@ def measure(
         str | None, Option("--device", metavar="DEVICE", help="What a simulated bench connects: a name or a file.")
     ] = None,
     unattended: options.Unattended = False,
+    temperature: options.Temperature = None,
 ) -> None:
     """Measure the device that is connected, with the calibration's own sweep settings.
 
@@ -90,7 +92,7 @@ def measure(
     loads = copies(choose_standard(described.load_kit(), "load", 1, termination, {}), count) if count > 2 else {}
     folder = Path() if device else described.folder
     device, sweeps = device or (described.simulator.device if described.simulator else None), sweeps or described.sweeps
-    with open_station(described, warn) as station:
+    with open_station(described, warn, temperature) as station:
         robot, asks = station.robot, reverse or bool(loads)
         if (device and not robot) or (robot and asks and not device):
             raise InputError(

@@ -1,12 +1,12 @@
 """The commands that work on files alone."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from vnactl.errors import InputError
+from vnactl.files.atomic import protect
 
 from . import options
 from .summary import print_calibration, print_list, print_result, print_table, warn
@@ -14,11 +14,6 @@ from .summary import print_calibration, print_list, print_result, print_table, w
 if TYPE_CHECKING:
     from vnactl.calibration.corrected import Corrected
     from vnactl.calibration.solution import Solution
-
-
-def _protect(inputs: Iterable[Path], output: Path) -> None:
-    if output.resolve() in {path.resolve() for path in inputs}:
-        raise InputError(f"{output} is also an input, and would be lost. Choose another name for the output.")
 
 
 def solve(
@@ -36,16 +31,16 @@ def solve(
     from vnactl.files.vcal import read_vcal, require_vcal_name, write_vcal
 
     require_vcal_name(output)
-    _protect([job], output)
+    protect([job], output)
     loaded = read_vcal(job) if job.suffix.lower() == ".vcal" else load_job(job)
-    solution = core.solve(with_kit(loaded, load_kit(kit)) if kit else loaded, uncertainty=False)
+    solution = core.solve(with_kit(loaded, load_kit(kit)) if kit else loaded)
     write_vcal(output, solution.job)
     print_calibration(solution, output)
 
 
 def with_every_reversed_file(words: list[str]) -> list[str]:
     """A shell expands "--reversed back_*.s2p" to many words, and all but one would count as forward sweeps."""
-    if words[:1] != ["correct"] or "--reversed" not in words[3:]:
+    if words[:1] == ["measure"] or "--reversed" not in words[3:]:
         return words
     marked: list[str] = []
     for word in words:
@@ -62,10 +57,7 @@ def correct(
         Argument(metavar="RAW...", help="Raw sweeps of one device: files or globs. Or a multiport's YAML file."),
     ],
     output: options.ResultOut,
-    reverse: Annotated[
-        list[str] | None,
-        Option("--reversed", metavar="RAW", help="With one path: the sweeps of the device turned round."),
-    ] = None,
+    reverse: options.Reversed = None,
     report: options.Report = None,
     port: options.Port = None,
 ) -> None:
@@ -78,7 +70,7 @@ def correct(
     from vnactl.report.facts import device_facts
 
     solution, paths, turned = core.solve(read_vcal(calibration)), find_files(raw), find_files(reverse or [])
-    _protect(paths + turned, output)
+    protect(paths + turned, output)
     if paths[0].suffix.lower() in (".yaml", ".yml"):
         if len(paths) > 1 or turned or port:
             raise InputError("A multiport's YAML file names all of its readings, so give nothing beside it.")
@@ -106,10 +98,7 @@ def adapter(
     from vnactl.files.vcal import read_vcal
     from vnactl.report.facts import device_facts
 
-    try:
-        seconds = units.parse(delay, units.SECONDS, bare=None) if delay else None
-    except ValueError as error:
-        raise InputError(f"--delay: {error}.") from None
+    seconds = options.quantity("--delay", delay, units.SECONDS) if delay else None
     inner, outer = (core.solve(read_vcal(path)) for path in (near, far))
     device = device_facts(f"The adapter between {near.name} and {far.name}")
     _write(outer, find_adapter(inner, outer, port, seconds), device, output, report)
@@ -155,7 +144,7 @@ def show(calibration: options.Calibration) -> None:
     from vnactl.files.vcal import read_vcal
     from vnactl.report import facts
 
-    solution = core.solve(read_vcal(calibration), uncertainty=False)
+    solution = core.solve(read_vcal(calibration))
     print_table(facts.calibration_facts(solution).items())
     print()
     rows = facts.standard_rows(solution)
@@ -170,6 +159,11 @@ def list_bundled() -> None:
     """List the bundled procedures, benches and kits, with their files to copy."""
     from vnactl.files.bundled import bundled
 
-    for kind, heading in (("procedure", "Procedures"), ("bench", "Benches"), ("kit", "Kits")):
+    for kind, heading in (
+        ("procedure", "Procedures"),
+        ("check", "Bench checks"),
+        ("bench", "Benches"),
+        ("kit", "Kits"),
+    ):
         print(heading)
         print_table((name, str(path)) for name, path in bundled(kind).items())  # type: ignore[arg-type]

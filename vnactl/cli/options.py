@@ -1,9 +1,13 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
+
+from vnactl import units
+from vnactl.errors import InputError
 
 Calibration = Annotated[Path, Argument(metavar="CAL.vcal", help="The calibration.")]
 CalibrationOut = Annotated[Path, Option("--output", "-o", metavar="CAL.vcal", help="The calibration to write.")]
@@ -15,3 +19,19 @@ Bench = Annotated[str, Option("--bench", metavar="BENCH", help="A bench file, or
 Port = Annotated[int | None, Option("--port", min=1, max=2, metavar="N", help="The device is a one-port on this port.")]
 Seed = Annotated[int, Option("--seed", min=0, metavar="N", help="Fixes the simulated hardware, standards and noise.")]
 Unattended = Annotated[bool, Option("--unattended", help="Let the simulator make the connections.")]
+Kit = Annotated[str | None, Option("--kit", metavar="KIT", help="A kit file or name, in place of the bench's.")]
+Raw = Annotated[list[str], Argument(metavar="RAW...", help="Raw sweeps of one device: files or globs.")]
+Reversed = Annotated[
+    list[str] | None, Option("--reversed", metavar="RAW", help="With one path: the sweeps of the device turned round.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON alone.")]
+Temperature = Annotated[
+    float | None, Option("--temperature", min=-100, max=200, metavar="CELSIUS", help="Of the room, for the drift.")
+]
+
+
+def quantity(option: str, text: str, known: Mapping[str, float], bare: float | None = None) -> float:
+    try:
+        return units.parse(text, known, bare)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}.") from None

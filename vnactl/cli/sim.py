@@ -24,6 +24,7 @@ def sim(
     leakage: Annotated[
         float | None, Option("--leakage", max=-6, metavar="DB", help="Leakage between the test ports, such as -20.")
     ] = None,
+    fault: Annotated[str | None, Option("--fault", metavar="FAULT", help="Such as hair or damaged-load.")] = None,
 ) -> None:
     """Serve a simulated analyser. The first line printed is its VISA resource."""
     import simulated_instrument as simulator
@@ -32,7 +33,9 @@ def sim(
 
     if model.lower() not in simulator.MODELS:
         raise InputError(f'There is no model "{model}". {suggestion(model, simulator.MODELS)}')
-    bench = simulator.Bench(seed, realtime, leakage)
+    if fault not in (None, *simulator.FAULTS):
+        raise InputError(f'There is no fault "{fault}". {suggestion(str(fault), simulator.FAULTS)}')
+    bench = simulator.Bench(seed, realtime, leakage, fault=fault)
     for standard in load_kit(kit).standards.values():
         bench.define(standard.name, description(standard))
     if device not in bench.things:

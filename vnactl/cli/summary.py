@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import json
+import math
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from vnactl.calibration.corrected import Corrected
@@ -49,3 +52,17 @@ def print_result(result: Corrected, files: Mapping[Path, bytes]) -> None:
 def print_list(heading: str, items: Sequence[str]) -> None:
     if items:
         print(heading, *(f"  - {text}" for text in items), sep="\n")
+
+
+def print_json(content: object) -> None:
+    print(json.dumps(_plain(content), indent=1, allow_nan=False))
+
+
+def _plain(x: Any) -> Any:
+    """JSON has no NaN or infinity, so what is not stated or not bounded is null."""
+    x = x.tolist() if hasattr(x, "tolist") else vars(x) if is_dataclass(x) else x
+    if isinstance(x, Mapping):
+        return {key: _plain(each) for key, each in x.items()}
+    if isinstance(x, list | tuple):
+        return [_plain(each) for each in x]
+    return None if isinstance(x, float) and not math.isfinite(x) else x

@@ -109,8 +109,9 @@ class TerminalOperator:
         if prompt.step is None:
             out.print(f"All {prompt.total} steps are measured.", style="bold")
             return
-        out.print(f"Step {prompt.number} of {prompt.total}. Connect:", style="bold")
-        for item in prompt.step.items:
+        verb = "" if prompt.step.handling else " To verify, connect:" if prompt.step.verifies else " Connect:"
+        out.print(f"Step {prompt.number} of {prompt.total}.{verb}", style="bold")
+        for item in () if prompt.step.handling else prompt.step.items:
             out.print(_instruction(item))
         for port, own in enumerate(prompt.step.device_ports or (), 1):
             out.print(Text.assemble(f"  port {port}:  ", (f"the device's port {own}", "bold green")))

@@ -9,6 +9,7 @@ import numpy as np
 from vnactl.calibration import grid
 from vnactl.calibration.job import TRANSMITTING, Job, Measured, Setup, reference_impedance
 from vnactl.calibration.methods import method_named
+from vnactl.calibration.reading import Reading
 from vnactl.calibration.solution import Solution, solve
 from vnactl.calibration.standards import Kit
 from vnactl.errors import InputError, Stopped, VnactlError
@@ -22,10 +23,12 @@ from vnactl.units import hertz
 
 from . import history
 from .checks import Checker
+from .handling import Handling
 from .operator import Choice, Operator, Prompt
-from .plan import make_plan
-from .requirements import derived_switch_terms, ratios_to_read
-from .station import SWITCH_TERMS, Station, now
+from .plan import make_plan, ports_of
+from .requirements import derived_switch_terms, ratios_to_read, require_tables_cover
+from .review import reviewed, verdict_of
+from .station import SWITCH_TERMS, Station
 from .step import Step
 
 
@@ -95,7 +98,9 @@ class _Run:
         wanted = np.linspace(bench.sweep.start, bench.sweep.stop, bench.sweep.points)
         self._plan = plan = make_plan(procedure, kit, bench.connectors(), wanted)
         slots = [slot for step in plan for slot in step.slots]
-        ports = sorted({port for slot in slots for port in ([slot.port] if slot.port else (1, 2))})
+        ports = ports_of(slots)
+        self._last_standard = max(i for i, step in enumerate(plan) if not step.verifies)
+        self._handling = Handling()
         self._ratios = ratios_to_read(method, ports, station.analyzer, reverse_wanted=procedure.method != "one-path")
         if 16 * len(ports) ** 2 * bench.sweep.points * bench.sweeps * (len(plan) + 1.1) > MAX_DATA_BYTES:
             raise InputError(
@@ -105,6 +110,8 @@ class _Run:
         stimulus = station.configure(bench.sweep.settings())
         setup = replace(station.setup(), procedure=procedure.name, kit=kit.title)
         self._derived = derived_switch_terms(method, slots, station.analyzer, setup, stimulus.frequency, switch_terms)
+        self._model = bench.model(replace(bench.sweep.settings(), if_bandwidth=stimulus.if_bandwidth))
+        require_tables_cover(self._model, [item.standard for step in plan for item in step.items], stimulus.frequency)
         impedance = reference_impedance(slots)
         last = {port: history.recall(setup, port, stimulus.frequency) for port in ports}
         self._checker = Checker(plan, stimulus.frequency, impedance, last)
@@ -181,11 +188,25 @@ class _Run:
         step, station = self._plan[index], self._station
         ratios = list(self._ratios)
         # Switch terms are read with the last step, where something that transmits is connected.
-        if index == len(self._plan) - 1 and len(ratios) == 4 and step.slots[0].role in TRANSMITTING:
+        if index == self._last_standard and len(ratios) == 4 and step.slots[0].role in TRANSMITTING:
             ratios += [ratio for ratio in SWITCH_TERMS if ratio in station.analyzer.ratios]
         reading, switch_terms = station.read(step.summary, ratios, station.bench.sweeps, self._operator)
-        others = {i: entry.reading for i, entry in self._accepted().items()}
-        return _Doubted(Entry(now(), reading, switch_terms), self._checker.findings(index, reading, others))
+        self._handling.follow(step)
+        entry = Entry(self._handling.marked(reading), switch_terms)
+        if not step.verifies:
+            return _Doubted(entry, self._checker.findings(index, reading, self._readings()))
+        try:
+            solution = solve(self._job())
+            verdict = verdict_of(solution, step, entry.reading)
+        except InputError as error:
+            return _Doubted(entry, (str(error),))
+        if verdict.passed:
+            self._operator.tell(verdict.sentence())
+        return _Doubted(entry, () if verdict.passed else (verdict.sentence(), *solution.doubts))
+
+    def _readings(self) -> dict[int, Reading]:
+        """Those of the calibration's own standards."""
+        return {i: entry.reading for i, entry in self._accepted().items() if not self._plan[i].verifies}
 
     def _record(self, index: int, entry: Entry) -> None:
         journal = replace(self._journal, entries={**self._journal.entries, self._plan[index].key: entry})
@@ -193,26 +214,32 @@ class _Run:
         self._journal = journal
         self._operator.tell(f"Step {index + 1} of {len(self._plan)} done: {self._plan[index].summary}.")
 
-    def _solved(self) -> tuple[Solution | None, tuple[str, ...]]:
-        """The calibration, and what speaks against it. Findings are made anew: a repeated step may end them."""
-        entries = self._accepted()
-        readings = {i: entry.reading for i, entry in entries.items()}
+    def _job(self) -> Job:
+        """With what speaks against its readings. The findings are made anew: a repeated step may have ended them."""
+        readings = self._readings()
         doubts = [
             f"Step {i + 1}: {finding}"
             for i, reading in readings.items()
             for finding in self._checker.findings(i, reading, {j: each for j, each in readings.items() if j < i})
         ]
-        job = Job(
+        return Job(
             self._method,
             tuple(Measured(slot, readings[i]) for i, step in enumerate(self._plan) for slot in step.slots),
-            switch_terms=self._derived or entries[len(entries) - 1].switch_terms,
+            switch_terms=self._derived or self._accepted()[self._last_standard].switch_terms,
             setup=self._journal.setup,
             warnings=tuple(doubts),
+            bench=self._model,
         )
+
+    def _solved(self) -> tuple[Solution | None, tuple[str, ...]]:
+        job = self._job()
+        verifications = [
+            (self._plan[i], entry.reading) for i, entry in self._accepted().items() if self._plan[i].verifies
+        ]
         try:
-            solution = solve(job)
+            solution = reviewed(job, verifications)
         except InputError as error:
-            return None, (*doubts, str(error))
+            return None, (*job.warnings, str(error))
         return solution, solution.doubts
 
 

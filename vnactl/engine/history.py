@@ -10,7 +10,7 @@ from platformdirs import user_state_path
 
 from vnactl.calibration import grid
 from vnactl.calibration.interpolation import interpolate, too_coarse
-from vnactl.calibration.job import Setup
+from vnactl.calibration.job import Job, Setup
 from vnactl.calibration.solution import Solution, solve
 from vnactl.calibration.three_term import OnePortTerms
 from vnactl.calibration.twelve_term import PathTerms, TwelveTerm
@@ -41,10 +41,14 @@ def remember(solution: Solution) -> None:
             write_vcal(_path(solution.job.setup, port), solution.job)
 
 
+def last_job(setup: Setup, port: int) -> Job:
+    return read_vcal(_path(setup, port))
+
+
 def recall(setup: Setup, port: int, frequency: Reals) -> LastCalibration | None:
     """None if the bench has no earlier calibration that reaches these frequencies."""
     try:
-        last = solve(read_vcal(_path(setup, port)), uncertainty=False)
+        last = solve(last_job(setup, port), uncertainty=False)
         terms = last.port_terms(port)
     except InputError:
         return None

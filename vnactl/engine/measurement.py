@@ -1,6 +1,6 @@
 """Measuring a device with the sweep that a calibration was made with."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -16,12 +16,14 @@ from vnactl.calibration.reading import Reading
 from vnactl.calibration.solution import Solution
 from vnactl.calibration.standards import Standard
 from vnactl.calibration.twelve_term import PathTerms
-from vnactl.errors import InputError, Stopped
+from vnactl.calibration.verification import Verdict
+from vnactl.errors import InputError
 from vnactl.instrument import Sweep
 from vnactl.units import hertz, listing
 
-from .operator import Choice, Operator, Prompt
+from .operator import Operator, have_connected
 from .requirements import ratios_to_read
+from .review import verdict_of
 from .station import Station
 from .step import Step
 
@@ -90,10 +92,15 @@ class Meter:
         }
         return self._measurement({f"ports{i}{j}": each for (i, j), each in raw.items()}, assemble(corrected, loads))
 
+    def verify(self, steps: Sequence[Step]) -> list[Verdict]:
+        verdicts = []
+        for number, step in enumerate(steps, 1):
+            have_connected(self._operator, step, number, len(steps))
+            verdicts.append(verdict_of(self._solution, step, self._read(step.summary, step.items[0].port)))
+        return verdicts
+
     def _have_connected(self, ports: tuple[int, int], number: int, total: int, *notes: str) -> None:
-        prompt = Prompt(number, total, Step((), notes=notes, device_ports=ports), (Choice.MEASURE, Choice.STOP))
-        if self._operator.ask(prompt) is Choice.STOP:
-            raise Stopped("Stopped.")
+        have_connected(self._operator, Step((), notes=notes, device_ports=ports), number, total)
 
     def _read(self, name: str, port: int | None = None) -> Reading:
         solution = self._solution

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Protocol
 
-from vnactl.errors import CheckFailed
+from vnactl.errors import CheckFailed, Stopped
 
 from .robot import Robot
 from .step import Step
@@ -41,6 +41,12 @@ class Operator(Protocol):
         """Lasts as long as one sweep, which is expected to take `seconds`."""
 
 
+def have_connected(operator: Operator, step: Step, number: int, total: int) -> None:
+    """For a step that can only be taken or not."""
+    if operator.ask(Prompt(number, total, step, (Choice.MEASURE, Choice.STOP))) is Choice.STOP:
+        raise Stopped("Stopped.")
+
+
 class RobotOperator:
     """Makes the connections on a simulated bench. With nobody to judge a finding, it accepts none."""
 
@@ -50,7 +56,7 @@ class RobotOperator:
     def ask(self, prompt: Prompt) -> Choice:
         if prompt.findings:
             where = f"Step {prompt.number} of {prompt.total}" if prompt.step else "The calibration"
-            raise CheckFailed(f"{where} failed a check. {' '.join(prompt.findings)}")
+            raise CheckFailed("\n- ".join([f"{where} failed a check.", *prompt.findings]))
         if prompt.step is None:
             return Choice.ACCEPT
         self._robot.connect_step(prompt.step)

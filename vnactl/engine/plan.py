@@ -12,8 +12,9 @@ import numpy as np
 
 from vnactl.calibration.job import Slot
 from vnactl.calibration.methods import check_standards, method_named
+from vnactl.calibration.methods.interface import Method
 from vnactl.calibration.methods.self_calibration import USABLE
-from vnactl.calibration.selection import Connector, all_fitting, choose_standard
+from vnactl.calibration.selection import Connector, all_fitting, choose_standard, verification_standards
 from vnactl.calibration.standards import Kit, Standard, ideal
 from vnactl.errors import InputError
 from vnactl.files.placement import completed
@@ -47,7 +48,35 @@ def make_plan(procedure: Procedure, kit: Kit, connectors: Mapping[int, Connector
     ]
     if len({step.key for step in steps}) < len(steps):
         raise InputError(f'Procedure "{procedure.name}" asks for the same connection twice.')
+    if procedure.verify:
+        steps += verification_steps(kit, ports_of(slots), connectors, method)
     return steps
+
+
+def ports_of(slots: Sequence[Slot]) -> list[int]:
+    return sorted({port for slot in slots for port in ([slot.port] if slot.port else (1, 2))})
+
+
+def verification_steps(
+    source: Kit | Standard, ports: Sequence[int], connectors: Mapping[int, Connector], method: Method
+) -> list[Step]:
+    """For one standard, or for those that a kit keeps for the purpose. Two-ports come first, as the thru was last."""
+    if not method.corrects_fully:
+        raise InputError(f"This method ({method.title}) cannot be verified live: one reading gives no full correction.")
+    kit = (
+        source
+        if isinstance(source, Kit)
+        else Kit(source.name, standards={source.name: replace(source, verification=True)})
+    )
+    places = [
+        (port, each) for port, each in verification_standards(kit, ports, connectors) if not (port and method.leaky)
+    ]
+    if not places:
+        raise InputError(f"This method ({method.title}) is verified with two-port standards only.")
+    return [
+        Step((Item(port, each.role, each),), verifies=True)
+        for port, each in sorted(places, key=lambda place: place[0] or 0)
+    ]
 
 
 def _standards(

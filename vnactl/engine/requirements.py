@@ -3,9 +3,13 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from vnactl.calibration import grid
+from vnactl.calibration.bench_model import BenchModel, Instability
+from vnactl.calibration.curve import Curve, at
 from vnactl.calibration.job import Job, Setup, Slot
 from vnactl.calibration.methods.interface import Method
 from vnactl.calibration.solution import require_switch_source
+from vnactl.calibration.standards import Standard
 from vnactl.errors import InputError
 from vnactl.instrument import Analyzer, Ratio
 from vnactl.uncertainty import Reals
@@ -48,3 +52,17 @@ def derived_switch_terms(
             "trl-3-receivers or solr-3-receivers, which find them from reciprocal devices."
         )
     return "reciprocal" if reciprocal else None
+
+
+def require_tables_cover(bench: BenchModel | None, standards: Sequence[Standard | None], frequency: Reals) -> None:
+    """An uncertainty table that is too short would otherwise show only after the last connection."""
+    for standard in filter(None, standards):
+        at(
+            standard.uncertainty,
+            frequency[grid.within(frequency, standard.span())],
+            f"the definition of {standard.name}",
+        )
+    for name, given in vars(bench).items() if bench else ():
+        for figure in vars(given).values() if isinstance(given, Instability) else [given]:
+            if isinstance(figure, Curve):
+                at(figure, frequency, name.replace("_", " "))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from vnactl.calibration import grid
+from vnactl.calibration.curve import Curve
 from vnactl.calibration.definitions import Coefficients, Table
 from vnactl.calibration.standards import Standard
 from vnactl.errors import InputError, suggestion
@@ -31,12 +32,14 @@ def description(standard: Standard) -> dict[str, Any]:
             "frequency": given.frequency.tolist(),
             "real": given.s.real.tolist(),
             "imag": given.s.imag.tolist(),
+            "covariance": None if given.covariance is None else given.covariance.tolist(),
         }
         if isinstance(given, Table)
         else {**asdict(given), "reference": standard.impedance}
     )
-    traits = ("name", "identity", "uncertainty", "flipped")
-    return {**numbers, **{trait: getattr(standard, trait) for trait in traits}}
+    traits = ("name", "identity", "coefficient_uncertainty", "flipped")
+    stated = asdict(standard.uncertainty) if isinstance(standard.uncertainty, Curve) else standard.uncertainty
+    return {**numbers, "uncertainty": stated, **{trait: getattr(standard, trait) for trait in traits}}
 
 
 def device_from_file(name: str, known: Iterable[str], folder: Path = Path()) -> Standard:
@@ -75,6 +78,11 @@ class Robot:
                 "SIM:PAIR", {"device": self._device, "ports": step.device_ports, "terminations": self._terminations}
             )
             return
+        if step.handling in ("connector", "cable"):
+            self._send("SIM:RECONNECT" if step.handling == "connector" else "SIM:MOVE", "")
+            return
+        if step.handling == "bare":
+            self._on_ports = {}
         wanted = {item.port: self._fetch(item) for item in step.items}
         if None in wanted:
             self.connect(wanted[None])
@@ -108,6 +116,15 @@ class Robot:
     def connect_device(self, port: int) -> None:
         """A two-port goes between the ports, and a one-port on `port`."""
         self.connect(*([NOTHING] if self.catalogue()[self._device] == 1 and port == 2 else []), self._device)
+        self._send("SIM:MOVE", "")
+
+    def wait(self, seconds: float) -> None:
+        self._send("SIM:WAIT", seconds)
+
+    def clock(self) -> tuple[float, float]:
+        """How many seconds the bench has been made to wait, and its temperature."""
+        reply = json.loads(self._link.query("SIM:CLOCK?"))
+        return reply["seconds"], reply["temperature"]
 
     def take_terminations(self, terminations: Iterable[Standard]) -> None:
         self._terminations = []

@@ -1,15 +1,16 @@
 """A bench in use: its instrument opened, set up, read, and put back as it was."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from vnactl.calibration import grid
 from vnactl.calibration.job import Setup
-from vnactl.calibration.reading import Reading
+from vnactl.calibration.reading import Circumstances, Reading
 from vnactl.errors import InputError, InstrumentError
 from vnactl.files.bench import Bench
 from vnactl.instrument import Analyzer, Connection, Ratio, Stimulus, Sweep
@@ -23,10 +24,6 @@ S_PARAMETERS = (Ratio.S11, Ratio.S21, Ratio.S12, Ratio.S22)
 SWITCH_TERMS = (Ratio.FORWARD_SWITCH, Ratio.REVERSE_SWITCH)
 
 
-def now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
-
-
 def ratios_for(ports: Sequence[int]) -> list[Ratio]:
     return [ratio for ratio in S_PARAMETERS if ratio.receiver in ports and ratio.source in ports]
 
@@ -37,6 +34,16 @@ class Station:
     analyzer: Analyzer
     robot: Robot | None  # on a simulated bench
     stimulus: Stimulus | None = None
+    temperature: float | None = None  # as the operator gave it
+
+    def circumstances(self) -> Circumstances:
+        """Now. A simulated bench has a clock and a thermometer of its own."""
+        ahead, temperature = self.robot.clock() if self.robot else (0.0, None)
+        date = (datetime.now().astimezone() + timedelta(seconds=ahead)).isoformat(timespec="seconds")
+        return Circumstances(date, temperature if self.temperature is None else self.temperature)
+
+    def wait(self, seconds: float) -> None:
+        (self.robot.wait if self.robot else time.sleep)(seconds)
 
     def configure(self, sweep: Sweep) -> Stimulus:
         """Sets the sweep, and refuses an instrument that quietly set another. Only the IF bandwidth may be rounded."""
@@ -54,9 +61,10 @@ class Station:
 
     def setup(self) -> Setup:
         assert self.stimulus
-        identity = self.analyzer.identity
+        identity, now = self.analyzer.identity, self.circumstances()
         return Setup(
-            date=now(),
+            date=now.date,
+            temperature=now.temperature,
             bench=self.bench.name,
             maker=identity.maker,
             model=identity.model,
@@ -85,11 +93,11 @@ class Station:
                 target = switch if ratio in SWITCH_TERMS else raw
                 target[i, :, (ratio.receiver - 1) % size, (ratio.source - 1) % size] = trace
         terms = Reading("the switch terms", frequency, switch) if switch.any() else None
-        return Reading(name, frequency, raw), terms
+        return Reading(name, frequency, raw, circumstances=self.circumstances()), terms
 
 
 @contextmanager
-def open_station(bench: Bench, warn: Callable[[str], None]) -> Iterator[Station]:
+def open_station(bench: Bench, warn: Callable[[str], None], temperature: float | None = None) -> Iterator[Station]:
     """A failure to put the instrument's settings back goes to `warn`: it must not cost the work that was done."""
     driver = find_driver(bench.driver)
     with ExitStack() as stack:
@@ -98,7 +106,7 @@ def open_station(bench: Bench, warn: Callable[[str], None]) -> Iterator[Station]
         analyzer = driver(connection)
         simulated = (analyzer.identity.serial or "").startswith(_SIMULATED)
         try:
-            yield Station(bench, analyzer, Robot(connection) if simulated else None)
+            yield Station(bench, analyzer, Robot(connection) if simulated else None, temperature=temperature)
         finally:
             try:
                 if news := analyzer.restore(bench.power_limit):
@@ -113,5 +121,8 @@ def _start_simulator(bench: Bench, stack: ExitStack) -> str:
     assert bench.simulator
     if bench.driver not in simulator.MODELS:
         raise InputError(f'The simulator has no model for the driver "{bench.driver}".')
-    physical = simulator.Bench(bench.simulator.seed, bench.simulator.realtime, bench.simulator.leakage)
+    try:
+        physical = simulator.Bench(**bench.simulator.model_dump(exclude={"device"}))
+    except ValueError as error:
+        raise InputError(f"The simulator says: {error}.") from None
     return stack.enter_context(simulator.Server(bench.driver, physical)).resource

@@ -33,6 +33,8 @@ class Step:
     items: tuple[Item, ...]
     slots: tuple[Slot, ...] = ()  # what the step's reading serves as
     notes: tuple[str, ...] = ()
+    verifies: bool = False  # its item is no part of the calibration, and is held against its definition
+    handling: str | None = None  # a bench check's: "connector" made anew, "cable" moved, or "bare" ports
     device_ports: tuple[int, int] | None = None  # of the device under test, for the analyser's ports 1 and 2
 
     @property
@@ -45,4 +47,6 @@ class Step:
 
     @property
     def summary(self) -> str:
+        if self.verifies:
+            return listing([f'"{item.name}"' + f" on port {item.port}" * bool(item.port) for item in self.items])
         return listing([slot.label for slot in self.slots])

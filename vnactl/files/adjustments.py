@@ -50,7 +50,10 @@ class AdjustmentEntry(Section):
         for key, fits in fitting.items():
             if getattr(self, key) and not fits:
                 raise ValueError(f'"{key}" does not apply to {kind}')
-        if self.uncertainty and units.parse(self.uncertainty, _UNITS[kind]) < 0:
+        if (
+            self.uncertainty
+            and units.parse(self.uncertainty, _UNITS[kind], 1.0 if kind in ("remove", "line_impedance") else None) < 0
+        ):
             raise ValueError("an uncertainty cannot be negative")
         return self
 

@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from vnactl.errors import InputError
@@ -15,6 +15,11 @@ def require_writable(path: Path) -> None:
     folder = next(parent for parent in path.absolute().parents if parent.exists())
     if not folder.is_dir() or not os.access(folder, os.W_OK):
         raise InputError(f"{path} cannot be written: {folder} is not a folder that you may write to.")
+
+
+def protect(inputs: Iterable[Path], output: Path) -> None:
+    if output.resolve() in {path.resolve() for path in inputs}:
+        raise InputError(f"{output} is also an input, and would be lost. Choose another name for the output.")
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:

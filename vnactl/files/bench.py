@@ -1,11 +1,13 @@
 """Bench files: an instrument, its test ports and its sweep."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from vnactl import units
+from vnactl.calibration.bench_model import BenchModel
 from vnactl.calibration.selection import Connector
 from vnactl.calibration.standards import Kit, Sex
 from vnactl.errors import InputError
@@ -13,7 +15,8 @@ from vnactl.instrument import Sweep
 from vnactl.limits import MAX_POINTS
 
 from .bundled import locate
-from .document import Document, Frequency, Section, Versioned, Word, quantity
+from .document import Document, Frequency, Section, Versioned, Word, format_yaml, quantity
+from .figures import BenchFigures
 from .kit import load_kit
 
 Power = Annotated[float, quantity(units.DBM)]
@@ -53,6 +56,8 @@ class Simulation(Section):
     seed: int = Field(default=0, ge=0)
     device: str = "attenuator"
     realtime: bool = False
+    instability: Annotated[float, quantity(units.PLAIN), Field(ge=0, le=100)] = 1.0
+    fault: Annotated[str | None, Word] = None
     leakage: Annotated[float, quantity(units.DECIBELS), Field(lt=-6)] | None = None
 
 
@@ -71,7 +76,9 @@ class Bench(Versioned):
     power_limit: Power | None = None
     ports: dict[Annotated[int, Field(ge=1, le=2)], Port] = Field(default_factory=dict)
 
-    _folder: Path = Path()
+    uncertainty: BenchFigures | None = None
+
+    _path: Path = Path("bench.yaml")
 
     @model_validator(mode="after")
     def _one_instrument(self) -> Self:
@@ -82,7 +89,19 @@ class Bench(Versioned):
     @property
     def folder(self) -> Path:
         """What the paths in the file are relative to."""
-        return self._folder
+        return self._path.parent
+
+    def model(self, sweep: Sweep) -> BenchModel | None:
+        return self.uncertainty.model(self.name, sweep) if self.uncertainty else None
+
+    def with_figures(self, figures: Mapping[str, object], destination: Path) -> bytes:
+        """The bench's file with these entries of "uncertainty" replaced, for saving there. Comments are not kept."""
+        content = Document(self._path).content
+        content["name"] = self.name
+        content["uncertainty"] = {**(content.get("uncertainty") or {}), **figures}
+        if self.kit and (self.folder / self.kit).is_file() and self.folder.resolve() != destination.resolve().parent:
+            content["kit"] = str((self.folder / self.kit).resolve())
+        return format_yaml(content)
 
     def connectors(self) -> dict[int, Connector]:
         return {number: Connector(port.connector, port.sex) for number, port in self.ports.items()}
@@ -99,5 +118,5 @@ def load_bench(name: str, folder: Path = Path()) -> Bench:
     path = locate("bench", name, folder)
     bench = Document(path).parse(Bench)
     bench = bench.model_copy(update={"name": bench.name or path.stem})
-    bench._folder = path.parent
+    bench._path = path
     return bench

@@ -6,11 +6,12 @@ from typing import Literal
 
 from vnactl.errors import InputError
 
-Kind = Literal["kit", "bench", "procedure"]
+Kind = Literal["kit", "bench", "procedure", "check"]
 _FOLDERS = {
     "kit": ("vnactl_configs", "kits"),
     "bench": ("vnactl_configs", "benches"),
     "procedure": ("vnactl_procedures", ""),
+    "check": ("vnactl_procedures", "checks"),
 }
 
 

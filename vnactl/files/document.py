@@ -92,7 +92,7 @@ class Document:
             raise InputError(f"{path} is not valid YAML: {str(error).splitlines()[0]}.") from None
         if not isinstance(root, yaml.MappingNode):
             raise InputError(f'{path} should hold lines of the form "key: value".')
-        self._data = self._convert(root, ())
+        self.content = self._convert(root, ())
 
     def _convert(self, node: yaml.Node, place: Place) -> Any:
         self._lines.setdefault(place, node.start_mark.line + 1)
@@ -117,7 +117,7 @@ class Document:
         return mapping
 
     def has(self, key: str) -> bool:
-        return key in self._data
+        return key in self.content
 
     def error(self, place: Place, problem: str) -> InputError:
         while place not in self._lines:
@@ -133,11 +133,11 @@ class Document:
             raise self.error(place, str(error)) from None
 
     def parse(self, schema: type[Schema]) -> Schema:
-        version = str(self._data.get("version"))
+        version = str(self.content.get("version"))
         if version.isdecimal() and int(version) > 1:
             raise self.error(("version",), f"this vnactl reads version 1, not version {version}. Upgrade vnactl.")
         try:
-            return schema.model_validate(self._data)
+            return schema.model_validate(self.content)
         except ValidationError as error:
             raise self._explain(error.errors()[0]) from None
 
@@ -161,3 +161,13 @@ class Document:
         found = f', not "{detail["input"]}"' if isinstance(detail["input"], str) else ""
         complaint = detail["msg"].partition(" ")[2].partition(", unable")[0]
         return self.error(place, f"{name} {complaint}{found}.")
+
+
+class _TextDumper(yaml.SafeDumper):
+    """Scalars are read as text, so none needs quotes for looking like a number."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+
+def format_yaml(content: Mapping[str, Any]) -> bytes:
+    return yaml.dump(content, Dumper=_TextDumper, sort_keys=False, allow_unicode=True).encode()

@@ -7,6 +7,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from vnactl import units
+from vnactl.calibration.bench_model import BenchModel
+from vnactl.calibration.curve import Curve
 from vnactl.calibration.job import Job, Measured, Medium, Setup, Slot
 from vnactl.calibration.methods import check_standards, method_named
 from vnactl.calibration.methods.interface import Method
@@ -19,6 +21,7 @@ from vnactl.errors import InputError, suggestion
 from .adjustments import AdjustmentEntry
 from .bench import load_bench
 from .document import Band, Document, Frequency, Length, OneOrMore, Section, Uncertainty, Versioned, quantity
+from .figures import Level
 from .kit import load_kit, standard_from_file
 from .placement import MethodName, Placement, completed
 from .readings import find_files, read_reading
@@ -31,7 +34,7 @@ Distance = Annotated[Length, Field(ge=0)]
 
 class _Entry(Placement):
     raw: Files
-    uncertainty: Uncertainty | None = None
+    uncertainty: Level | None = None
     raw_uncertainty: Uncertainty | None = None
     length_uncertainty: Distance | None = None
 
@@ -94,6 +97,7 @@ class _Loader:
     connectors: dict[int, Connector] = field(default_factory=dict)
     files: dict[Path, Standard] = field(default_factory=dict)
     first: Reading | None = None
+    bench: BenchModel | None = None
 
     @property
     def folder(self) -> Path:
@@ -123,19 +127,20 @@ class _Loader:
             with document.at("standards", i, "raw"):
                 readings.append(replace(self._reading(entry.raw), uncertainty=entry.raw_uncertainty))
                 if entry.port is None:
-                    readings[-1].two_port(uncertainty=False)
+                    readings[-1].require_two_port()
         with document.at("switch_terms"):
             switch_terms = self._switch_word() or self._switch_terms()
         medium = Medium(
             given.er_estimate, given.permittivity or 1.0, given.cutoff, given.probes, given.position_uncertainty
         )
         standards = tuple(Measured(slot, readings[i]) for i, slot in zip(entries, slots, strict=True))
-        return Job(given.method, standards, given.band, switch_terms, setup, medium=medium)
+        return Job(given.method, standards, given.band, switch_terms, setup, medium=medium, bench=self.bench)
 
     def _setup(self) -> Setup:
         with self.document.at("bench"):
             bench = load_bench(self.given.bench, self.folder) if self.given.bench else None
             self.kit = bench.load_kit() if bench and bench.kit and not self.given.kit else None
+            self.bench = bench.model(bench.sweep.settings()) if bench and not self.method.powers else None
             self.connectors = bench.connectors() if bench else {}
         with self.document.at("kit"):
             self.kit = load_kit(self.given.kit, self.folder) if self.given.kit else self.kit
@@ -148,7 +153,10 @@ class _Loader:
         if entry.uncertainty is None:
             return slot
         if slot.role in ("reflect", "network") and slot.role in self.method.unknown:
-            return replace(slot, asymmetry=entry.uncertainty)
+            return replace(
+                slot,
+                asymmetry=max(entry.uncertainty.values) if isinstance(entry.uncertainty, Curve) else entry.uncertainty,
+            )
         if not slot.standard:
             raise self.document.error(
                 ("standards", index, "uncertainty"), f"the {slot.role} has no definition to be uncertain."
@@ -202,7 +210,7 @@ class _Loader:
             return require_switch_source(read_vcal(self.folder / given.calibration), self.first.frequency)
         if given.both:
             reading = self._reading(given.both)
-            reading.two_port(uncertainty=False)
+            reading.require_two_port()
             return reading
         forward, reverse = (self._reading(files or []) for files in (given.forward, given.reverse))
         if forward.sweeps.shape != reverse.sweeps.shape or forward.sweeps.shape[2:] != (1, 1):

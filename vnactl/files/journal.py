@@ -16,7 +16,6 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Entry:
-    date: str
     reading: Reading
     switch_terms: Reading | None = None
 
@@ -37,7 +36,6 @@ def write_journal(path: Path, journal: Journal) -> None:
     entries = [
         {
             "connected": connected,
-            "date": entry.date,
             "reading": dump_reading(entry.reading, arrays),
             "switch_terms": entry.switch_terms and dump_reading(entry.switch_terms, arrays),
         }
@@ -50,7 +48,6 @@ def read_journal(path: Path) -> Journal:
     with unpack(path, "journal", FORMAT_VERSION) as (manifest, arrays):
         entries = {
             each["connected"]: Entry(
-                each["date"],
                 load_reading(each["reading"], arrays),
                 each["switch_terms"] and load_reading(each["switch_terms"], arrays),
             )

@@ -17,6 +17,7 @@ class Procedure(Versioned):
     title: str = ""
     method: MethodName
     crossover: Frequency | None = None
+    verify: bool = False  # ends with the kit's verification standards
     standards: list[ProcedureEntry] = Field(min_length=1)
 
 

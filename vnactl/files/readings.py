@@ -1,18 +1,23 @@
 """Raw readings in files."""
 
 import glob
+import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 
 from vnactl.calibration.grid import Band
-from vnactl.calibration.reading import Reading
+from vnactl.calibration.reading import Circumstances, Reading
 from vnactl.errors import InputError
 
 from .powers import read_powers
+from .records import load_circumstances
 from .touchstone import format_touchstone, read_touchstone
 
 CORRECTED_MARK = "Corrected by vnactl"
+_TAKEN = "vnactl circumstances: "
 
 
 def find_files(patterns: Sequence[str], folder: Path = Path()) -> list[Path]:
@@ -44,7 +49,9 @@ def require_raw(name: str, comments: str) -> None:
 def format_sweeps(reading: Reading, folder: Path, stem: str) -> dict[Path, bytes]:
     """A Touchstone file for each sweep."""
     return {
-        folder / f"{stem}_{number:02d}.s{reading.ports}p": format_touchstone(reading.frequency, s, 50, ["Raw ratios"])
+        folder / f"{stem}_{number:02d}.s{reading.ports}p": format_touchstone(
+            reading.frequency, s, 50, ["Raw ratios", _TAKEN + json.dumps(asdict(reading.circumstances))]
+        )
         for number, s in enumerate(reading.sweeps, 1)
     }
 
@@ -58,5 +65,14 @@ def read_reading(name: str, paths: Sequence[Path], band: Band | None) -> Reading
             continue
         data = read_touchstone(path)
         require_raw(str(path), data.comments)
-        sweeps.append(Reading(str(path), data.frequency, data.s[None]).within(band))
+        sweeps.append(
+            Reading(str(path), data.frequency, data.s[None], circumstances=_circumstances(data.comments)).within(band)
+        )
     return Reading.of(name, sweeps)
+
+
+def _circumstances(comments: str) -> Circumstances:
+    """Those that vnactl wrote into a raw file of its own. A comment that was edited counts as none."""
+    with suppress(ValueError, TypeError, AttributeError):
+        return load_circumstances(json.loads(comments.partition(_TAKEN)[2].partition("\n")[0]))
+    return Circumstances()

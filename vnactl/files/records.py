@@ -1,12 +1,15 @@
 """How the core's values stand in an archive's manifest. These keys are part of the stored formats."""
 
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
+from datetime import datetime
 from typing import Any
 
 from vnactl.calibration.adjustments import Adjustment
+from vnactl.calibration.bench_model import BenchModel, Instability
+from vnactl.calibration.curve import Curve
 from vnactl.calibration.definitions import Coefficients, Table
 from vnactl.calibration.job import Job, Measured, Medium, Setup, Slot
-from vnactl.calibration.reading import Reading
+from vnactl.calibration.reading import Circumstances, Reading
 from vnactl.calibration.standards import Standard
 
 from .archive import Arrays
@@ -21,6 +24,7 @@ def dump_reading(reading: Reading, arrays: Arrays) -> Record:
         "sweeps": arrays.put(reading.sweeps),
         "uncertainty": reading.uncertainty,
         "columns": reading.columns,
+        "circumstances": asdict(reading.circumstances),
     }
 
 
@@ -31,7 +35,9 @@ def load_reading(record: Record, arrays: Arrays) -> Reading:
         [(len(columns), 1)] if columns else [(1, 1), (2, 2)]
     ):
         raise ValueError("a reading does not match its frequencies")
-    return Reading(record["name"], frequency, sweeps, record["uncertainty"], columns)
+    return Reading(
+        record["name"], frequency, sweeps, record["uncertainty"], columns, load_circumstances(record["circumstances"])
+    )
 
 
 def dump_job(job: Job, arrays: Arrays) -> Record:
@@ -44,6 +50,8 @@ def dump_job(job: Job, arrays: Arrays) -> Record:
         "setup": asdict(job.setup),
         "medium": asdict(job.medium),
         "warnings": job.warnings,
+        "checks": job.checks,
+        "bench": job.bench and asdict(job.bench),
         "standards": [
             {"slot": _dump_holder(each.slot, "standard", arrays), "reading": dump_reading(each.reading, arrays)}
             for each in job.standards
@@ -69,6 +77,8 @@ def load_job(record: Record, arrays: Arrays) -> Job:
         switch_terms=switch,
         setup=Setup(**record["setup"]),
         warnings=tuple(record["warnings"]),
+        checks=tuple(record["checks"]),
+        bench=record["bench"] and BenchModel(**_figures(record["bench"])),
         medium=Medium(**_tuples(record["medium"])),
         adjustments=tuple(Adjustment(**_load_holder(each, "fixture", arrays)) for each in record["adjustments"]),
     )
@@ -88,24 +98,51 @@ def _dump_standard(standard: Standard, arrays: Arrays) -> Record:
     given = standard.definition
     if isinstance(given, Table):
         definition = {"kind": "table", "frequency_hz": arrays.put(given.frequency), "s": arrays.put(given.s)}
+        definition |= {} if given.covariance is None else {"covariance": arrays.put(given.covariance)}
     else:
         definition = asdict(given)
-    return {**_shallow(standard), "definition": definition}
+    stated = asdict(standard.uncertainty) if isinstance(standard.uncertainty, Curve) else standard.uncertainty
+    return {**_shallow(standard), "definition": definition, "uncertainty": stated}
 
 
 def _load_standard(record: Record, arrays: Arrays) -> Standard:
     given = record["definition"]
+    covariance = arrays.get(given["covariance"], float, 3) if "covariance" in given else None
     definition = (
-        Table(arrays.get(given["frequency_hz"], float, 1), arrays.get(given["s"], complex, 3))
+        Table(arrays.get(given["frequency_hz"], float, 1), arrays.get(given["s"], complex, 3), covariance)
         if given["kind"] == "table"
         else Coefficients(**_tuples(given))
     )
-    return Standard(**{**_tuples(record), "definition": definition})
+    return Standard(**{**_figures(_tuples({**record, "definition": None})), "definition": definition})
 
 
 def _shallow(item: Any) -> Record:
     return {field.name: getattr(item, field.name) for field in fields(item)}
 
 
+def load_circumstances(record: Record) -> Circumstances:
+    found = Circumstances(**_tuples(record))
+    if (found.date and not datetime.fromisoformat(found.date).tzinfo) or {len(found.connections), len(found.cables)} - {
+        0,
+        2,
+    }:
+        raise ValueError("a reading's circumstances are incomplete")
+    return replace(found, temperature=None if found.temperature is None else float(found.temperature))
+
+
+def _figures(record: Record) -> Record:
+    """With each table as a Curve, and each group of figures as an Instability."""
+
+    def figure(entry: Any) -> Any:
+        if not isinstance(entry, dict):
+            return entry
+        return Curve(**_tuples(entry)) if "values" in entry else Instability(**_figures(entry))
+
+    return {key: figure(entry) for key, entry in record.items()}
+
+
 def _tuples(record: Record) -> Record:
-    return {key: tuple(entry) if isinstance(entry, list) else entry for key, entry in record.items()}
+    def frozen(entry: Any) -> Any:
+        return tuple(map(frozen, entry)) if isinstance(entry, list) else entry
+
+    return {key: frozen(entry) for key, entry in record.items()}

@@ -66,7 +66,8 @@ def standard_rows(solution: Solution) -> list[dict[str, str]]:
         if standard and each.slot.role in solution.method.unknown:
             row |= {"Serial": standard.serial or "", "Connector": connector(standard), "Defined by": "solved"}
         elif standard:
-            stated = "not stated" if standard.uncertainty is None else f"{standard.uncertainty:g}"
+            figure = f"{standard.uncertainty:g}" if isinstance(standard.uncertainty, float) else standard.uncertainty
+            stated = str(figure or ("with the definition" if standard.states_uncertainty else "not stated"))
             row |= {
                 "Serial": standard.serial or "",
                 "Connector": connector(standard),
@@ -88,4 +89,6 @@ def caveats(solution: Solution) -> list[str]:
         notes.append("These readings come from the simulator, not from an instrument.")
     if any(slot.standard and slot.standard.illustrative for slot in solution.job.slots):
         notes.append("The kit's uncertainties are illustrative: they come from no data sheet or certificate.")
+    if solution.job.bench and solution.job.bench.illustrative:
+        notes.append("The bench's uncertainties are illustrative.")
     return notes

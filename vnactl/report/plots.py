@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib import rc_context
@@ -9,11 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
+from vnactl.calibration.comparison import Comparison
 from vnactl.calibration.corrected import Corrected
 from vnactl.uncertainty import Reals, value
 from vnactl.uncertainty.coverage import Polar, region
 
 _COLOURS = ("#0b5cad", "#c2410c", "#15803d", "#7e22ce")
+_DASHES = ("-", "--", "-.", ":")
+PALETTE = ("#0b5cad", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777")
 _STYLE = {
     "svg.fonttype": "none",
     "font.size": 8.5,
@@ -41,10 +45,46 @@ def _trace(axes: Axes, x: Reals, y: Reals, band: tuple[Reals, Reals] | None, lab
     axes.margins(x=0)
 
 
+def _axis(frequency: Reals) -> tuple[Reals, str]:
+    scale, unit = (1e9, "GHz") if frequency[-1] >= 1e9 else (1e6, "MHz")
+    return frequency / scale, f"Frequency ({unit})"
+
+
+def shares(frequency: Reals, parts: Sequence[Reals]) -> str:
+    """Stacked from the largest up, in the colours of PALETTE. What is left white is the rest."""
+    x, label = _axis(frequency)
+    with rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure(figsize=(3.7, 1.7), layout="constrained")
+        axes = figure.subplots()
+        axes.stackplot(x, 100 * np.array(parts), colors=PALETTE, linewidth=0, rasterized=len(x) > _MOST_VECTOR_POINTS)
+        axes.set(xlabel=label, ylabel="Share (%)", ylim=(0, 100))
+        axes.margins(x=0)
+        axes.grid(False)
+        return _svg(figure)
+
+
+def bounds(comparison: Comparison, kind: str) -> bytes:
+    """As a picture of its own."""
+    x, label = _axis(comparison.frequency)
+    with rc_context({**_STYLE, "font.size": 10}):  # type: ignore[dict-item]
+        figure = Figure(figsize=(9, 4), layout="constrained")
+        panels = {"Marks, Jargon and Juroshek": comparison.bounds, "With the switch terms": comparison.whole}
+        for axes, (title, lines) in zip(figure.subplots(1, 2, sharey=True), panels.items(), strict=True):
+            for (name, bound), colour, dashes in zip(lines.items(), _COLOURS, _DASHES, strict=False):
+                axes.plot(
+                    x, bound, dashes, color=colour, label=f"|ΔS{name[1:]}|" + f" / |S{name[1:]}|" * (name[1] != name[2])
+                )
+            axes.set(xlabel=label, title=title)
+        figure.axes[0].set(ylabel="Bound for any passive device", ylim=(0, None))
+        figure.axes[0].legend()
+        stream = io.BytesIO()
+        figure.savefig(stream, format=kind, dpi=150)
+        return stream.getvalue()
+
+
 def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool, scalar: bool) -> str:
     """Beneath each trace the band is drawn alone, since it is often thinner than the line."""
-    scale, unit = (1e9, "GHz") if frequency[-1] >= 1e9 else (1e6, "MHz")
-    x = frequency / scale
+    x, label = _axis(frequency)
     db = np.maximum(polar.db, -200)
     floor = db.min() - 10
     low, width = np.where(polar.bounded, floor, polar.db_low), polar.degrees_half_width
@@ -66,7 +106,7 @@ def magnitude_and_phase(frequency: Reals, polar: Polar, banded: bool, scalar: bo
         for axes in rows[:, 1] if scalar else ():
             axes.remove()
         for axes in rows[-1]:
-            axes.set_xlabel(f"Frequency ({unit})")
+            axes.set_xlabel(label)
         return _svg(figure)
 
 
@@ -79,7 +119,7 @@ def smith_chart(result: Corrected) -> str:
         axes.axis("off")
         _smith_grid(axes)
         reflections = {name: x for name, x in result.parameters.items() if name[1] == name[2]}
-        for (name, x), colour, dashes in zip(reflections.items(), _COLOURS, ("-", "--", "-.", ":"), strict=False):
+        for (name, x), colour, dashes in zip(reflections.items(), _COLOURS, _DASHES, strict=False):
             s = value(x)
             dense = len(s) > _MOST_VECTOR_POINTS
             axes.plot(s.real, s.imag, dashes, color=colour, linewidth=1, label=name, rasterized=dense)

@@ -14,7 +14,8 @@ array([0.+0.j])
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -38,6 +39,10 @@ class Influence:
     label: str = field(compare=False)
     per_point: bool = field(default=False, compare=False)
     dof: float = field(default=math.inf, compare=False)
+
+
+# Set by `sampling.sampled`.
+DRAWS: ContextVar[Callable[[Influence, tuple[int, int]], Reals] | None] = ContextVar("draws", default=None)
 
 
 class Input:
@@ -136,6 +141,12 @@ def uncertain(values: NDArray[Any], blocks: Mapping[Influence, NDArray[Any]]) ->
     A block has the shape (variables, points), or (variables, 1) where it is the same at every frequency.
     """
     values = np.asarray(values, dtype=complex)
+    if draws := DRAWS.get():
+        for influence, block in blocks.items():
+            values = values + np.sum(
+                block * draws(influence, (len(block), len(values) if influence.per_point else 1)), axis=0
+            )
+        return values
     return Uncertain(values, {Input(blocks): 1}) if blocks else values
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .array import Array, Complexes, Reals, value
-from .propagation import sensitivities
+from .propagation import Indices, sensitivities
 
 PROBABILITY = 0.95
 
@@ -25,11 +25,18 @@ def complex_factor(dof: Reals) -> Reals:
         return np.asarray(np.sqrt(dof * np.expm1(-2 * np.log(1 - PROBABILITY) / np.maximum(dof - 1, 0))))
 
 
-def half_width(x: Array) -> Reals:
-    """The half-width of the 95 % interval of Re x, with Welch and Satterthwaite's degrees of freedom."""
+def half_width(x: Array, between: tuple[Indices, Indices] | None = None) -> Reals:
+    """The half-width of the 95 % interval of Re x, with Welch and Satterthwaite's degrees of freedom.
+
+    With `between`, it is that of the difference of Re x between two different points.
+    """
     variance, spread = np.zeros((2, len(value(x))))
     for influence, block in sensitivities([x]):
-        part = np.sum(block[0].real ** 2, axis=0)
+        terms = block[0].real
+        if between:
+            ends = terms[:, between[0]], terms[:, between[1]]
+            terms = np.concatenate(ends) if influence.per_point else ends[0] - ends[1]
+        part = np.sum(terms**2, axis=0)
         variance += part
         spread += part**2 / influence.dof
     return real_factor(_ratio(variance**2, spread)) * np.sqrt(variance)
@@ -43,6 +50,7 @@ class Region:
     major: Reals
     minor: Reals
     angle: Reals
+    dof: Reals
 
     def normalized_error(self, other: Complexes) -> Reals:
         """How far `other` lies from the centre, where 1 is the edge of the region."""
@@ -51,6 +59,13 @@ class Region:
             along = np.where(offset.real == 0, 0, offset.real / self.major)
             across = np.where(offset.imag == 0, 0, offset.imag / self.minor)
         return np.asarray(np.hypot(along, across))
+
+    def chance_beyond(self, other: Complexes) -> Reals:
+        """How likely it is that the truth lies at least as far out as `other`."""
+        dof = np.minimum(self.dof, 1e9)
+        with np.errstate(invalid="ignore", over="ignore"):
+            squared = np.nan_to_num((self.normalized_error(other) * complex_factor(dof)) ** 2, posinf=1e300)
+        return np.asarray(np.exp(-(dof - 1) / 2 * np.log1p(squared / dof)))
 
 
 def region(x: Array) -> Region:
@@ -61,11 +76,12 @@ def region(x: Array) -> Region:
         part = np.sum([re * re, im * im, re * im], axis=1)
         total += part
         spread += _total_variance(part) / influence.dof
-    factor = complex_factor(_ratio(_total_variance(total), spread))
+    dof = _ratio(_total_variance(total), spread)
+    factor = complex_factor(dof)
     mean, skew = (total[0] + total[1]) / 2, (total[0] - total[1]) / 2 + 1j * total[2]
     with np.errstate(invalid="ignore"):
         major, minor = (factor * np.sqrt(np.maximum(mean + sign * np.abs(skew), 0)) for sign in (1, -1))
-    return Region(value(x), major, np.where(np.isinf(factor), np.inf, minor), np.angle(skew) / 2)
+    return Region(value(x), major, np.where(np.isinf(factor), np.inf, minor), np.angle(skew) / 2, dof)
 
 
 def _total_variance(v: Reals) -> Reals:

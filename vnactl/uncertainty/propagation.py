@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .array import Array, Complexes, Influence, Input, Reals, Uncertain, value
 
 # Influences are multiplied out this many variables at a time, which bounds the memory on long sweeps.
 _BATCH = 32
+
+Indices = NDArray[np.intp]
 
 
 def sensitivities(arrays: Sequence[Array]) -> Iterator[tuple[Influence, Complexes]]:
@@ -54,25 +57,30 @@ def _batches(arrays: Sequence[Array]) -> Iterator[Complexes]:
         yield np.concatenate(waiting, axis=1)
 
 
-def variance_of_sum(x: Array, weights: Reals) -> float:
-    """The variance of the weighted sum of Re x over frequency: a band mean, or a difference between two frequencies."""
-    total = 0.0
-    for influence, block in sensitivities([x]):
-        terms = block[0].real * weights
-        total += float(np.sum((terms if influence.per_point else terms.sum(axis=1)) ** 2))
+def cross_covariance(xs: Sequence[Array], ys: Sequence[Array], x_points: Indices, y_points: Indices) -> Reals:
+    """Between the parts of `xs` at some points and those of `ys` at others: (len(x_points), 2n, 2m)."""
+    total = np.zeros((len(x_points), 2 * len(xs), 2 * len(ys)))
+    for influence, block in sensitivities([*xs, *ys]):
+        x, y = (
+            np.ascontiguousarray(part.T).view(float)
+            for part in (block[: len(xs), :, x_points], block[len(xs) :, :, y_points])
+        )
+        total += x.swapaxes(1, 2) @ y * ((x_points == y_points)[:, None, None] if influence.per_point else 1)
     return total
 
 
-def budget(x: Array) -> dict[str, Reals]:
-    """For each label, its share of the variance of the real plus that of the imaginary part, over frequency."""
+def radial_budget(x: Array) -> dict[str, Reals]:
+    """For each label, its variance along x and across it: (2, points). The first is that of the magnitude."""
     lines: dict[str, Reals] = {}
-    for influence, block in sensitivities([x]):
-        lines[influence.label] = lines.get(influence.label, 0) + np.sum(np.abs(block[0]) ** 2, axis=0)
+    for influence, block in sensitivities([x * np.exp(-1j * np.angle(value(x)))]):
+        lines[influence.label] = lines.get(influence.label, 0) + np.sum(
+            [block[0].real ** 2, block[0].imag ** 2], axis=1
+        )
     return lines
 
 
-def shares(x: Array) -> list[tuple[str, float]]:
-    """The budget's labels with their part of the variance, averaged over frequency, the largest first."""
-    lines = budget(x)
+def shares(x: Array) -> dict[str, Reals]:
+    """For each label, its part of the variance of both parts over frequency. The largest on average comes first."""
+    lines = {label: line.sum(axis=0) for label, line in radial_budget(x).items()}
     total = np.maximum(sum(lines.values()), 1e-300)
-    return sorted(((label, float(np.mean(line / total))) for label, line in lines.items()), key=lambda pair: -pair[1])
+    return dict(sorted(((label, line / total) for label, line in lines.items()), key=lambda pair: -pair[1].mean()))

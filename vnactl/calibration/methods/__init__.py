@@ -41,6 +41,8 @@ def check_standards(method: Method, slots: Sequence[Slot], switch_terms: object)
             f'This method ({method.title}) needs "switch_terms": measured files, a solt calibration or reciprocal '
             'devices to derive them from, or "none" if the readings are already free of them.'
         )
+    if any(slot.delay is not None and "thru" not in method.unknown for slot in slots):
+        raise InputError(f'An "estimate" is for an unknown thru. This method ({method.title}) needs its "definition".')
     devices = sum(slot.role == "reciprocal" for slot in slots)
     if devices and switch_terms != "reciprocal":
         raise InputError('Standards with role: reciprocal are for "switch_terms: reciprocal".')

@@ -104,5 +104,5 @@ def _tmrg(observed: Observations) -> Outcome:
     return Outcome(model, solved={"open": r, "short": g})
 
 
-TMSO = Method("Tmso, 15-term", _check_tmso, _tmso, needs_switch_terms=True)
-TMRG = Method("Tmrg, 15-term", _check_tmrg, _tmrg, needs_switch_terms=True, unknown=("open", "short"))
+TMSO = Method("Tmso, 15-term", _check_tmso, _tmso, needs_switch_terms=True, leaky=True)
+TMRG = Method("Tmrg, 15-term", _check_tmrg, _tmrg, needs_switch_terms=True, leaky=True, unknown=("open", "short"))

@@ -109,3 +109,9 @@ class Method:
     forward_only: bool = False  # port 2 need not be driven
     refers_to_lines: bool = False  # its reference impedance is that of its lines
     powers: bool = False
+    leaky: bool = False  # its ports cannot be corrected one by one
+    corrects: bool = True
+
+    @property
+    def corrects_fully(self) -> bool:
+        return self.corrects and not self.forward_only

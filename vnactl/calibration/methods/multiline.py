@@ -68,6 +68,8 @@ class _Lines:
         self.thru, self.lines = observed.one("thru"), observed.all("line")
         shared.require_thru(self.thru, self.lines)
         self.rough = [_rough_transmission(observed, line, self.thru) for line in self.lines]
+        for line, z in zip(self.lines, self.rough, strict=True):
+            shared.require_longer(observed, line, self.thru, z)
         self.apart = shared.separation(self.rough)
         self.good = shared.solvable(self.apart, "lines")
 
@@ -170,4 +172,4 @@ def _check(slots: Sequence[Slot]) -> None:
 MULTILINE_TRL = Method(
     "multiline TRL, 7-term", _check, _solve, needs_switch_terms=True, unknown=("reflect",), refers_to_lines=True
 )
-LINE = Method("propagation constant of lines", _check_lines, _solve_lines, needs_switch_terms=True)
+LINE = Method("propagation constant of lines", _check_lines, _solve_lines, needs_switch_terms=True, corrects=False)

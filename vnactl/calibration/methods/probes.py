@@ -5,6 +5,8 @@ Distances run from the reference plane towards the generator, and the line is ta
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from vnactl.errors import InputError
 from vnactl.uncertainty import Array, Influence, exp, magnitude, sqrt, value
 from vnactl.uncertainty.array import Operand
@@ -69,12 +71,24 @@ def _multiprobe(observed: Observations) -> Outcome:
         observed.remarks.warn(f"The probes read nearly alike {grid.bands(f, poor)}, which magnifies every error there.")
     gains = [power / magnitude(1 + load.defined * turn) ** 2 for power, turn in zip(load.raw, turns, strict=True)]
 
-    def reflection(powers: Sequence[Array]) -> Array:
+    def modulation(powers: Sequence[Array]) -> Array:
+        """Γ / (1 + |Γ|²), from which the generator's level and match drop out."""
         level, re, im = solve(rows, [power / gain for power, gain in zip(powers, gains, strict=True)])
-        w = (re + 1j * im) / level  # Γ / (1 + |Γ|²), so the generator's level and match drop out
+        return (re + 1j * im) / level
+
+    def reflection(powers: Sequence[Array]) -> Array:
+        w = modulation(powers)
         return 2 * w / (1 + sqrt(magnitude(1 - 4 * w * w.conj()) + _TINY))  # the passive root
 
-    return Outcome(Reflectometer(reflection), ports=(load.slot.port or 1,))
+    def caution(powers: Sequence[Array]) -> str | None:
+        depth = 2 * np.abs(value(modulation(powers)))
+        if (impossible := depth > 1.01).any():
+            return f"No reflection gives these powers {grid.bands(f, impossible)}. Check the columns and the probes."
+        if (edge := depth > 0.998).any():
+            return f"Probes cannot tell the magnitude of a nearly full reflection well: {grid.bands(f, edge)}."
+        return None
+
+    return Outcome(Reflectometer(reflection, caution), ports=(load.slot.port or 1,))
 
 
 SLOTTED_LINE = Method("slotted line", lambda slots: _check(slots, "short"), _slotted_line, powers=True)

@@ -42,6 +42,7 @@ def _solve(observed: Observations, scalar: bool = False) -> Outcome:
             left.append(f"the source match{' and directivity' * (raw is none)} of port {port}")
     for thru in observed.all("thru", "line"):
         leak = leakage(observed)
+        require_transmission(value(thru.raw.s21) / value(thru.known.s21), least=3e-4)  # with no reflection for a scale
         if observed.all("isolation"):
             require_transmission(value(thru.raw.s21 - leak.s21) / value(thru.raw.s21), least=0.3)
         terms[2, 1] = leak.s21, (thru.raw.s21 - leak.s21) / thru.known.s21

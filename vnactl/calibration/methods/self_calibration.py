@@ -55,6 +55,18 @@ def first_is_delayed(
     return np.asarray(ports + loss + np.nan_to_num(phase) >= 0)
 
 
+def require_longer(observed: Observations, line: Connection, thru: Connection, z: Complexes) -> None:
+    """A line that gains or leads, beyond the thru, was exchanged with it."""
+    z, expected = z ** np.sign(line.slot.length or 1), expected_transmission(observed, line, thru)
+    step = float(np.median(np.angle(z[1:] * z[:-1].conj()))) if len(z) > 4 else 0.0
+    aliased = expected is not None and len(z) > 1 and np.median(np.abs(np.diff(expected))) > np.pi / 2
+    if np.median(np.abs(z)) > 1.01 or (0 < step < np.pi / 4 and not aliased):
+        observed.remarks.doubt(
+            f"The {line.slot.label} comes out shorter than the thru, or with gain. Are their readings exchanged? "
+            'A line that is shorter has a negative "length".'
+        )
+
+
 def separation(transmissions: Sequence[Complexes]) -> Reals:
     """|sinh γl| of the best pair among the thru and the lines of these transmissions beyond it."""
     z = [np.ones(1), *transmissions]

@@ -10,6 +10,7 @@ from vnactl.uncertainty.array import Operand
 from vnactl.uncertainty.linalg import margin, solve
 
 from .. import grid
+from ..discrepancy import surplus
 from ..job import DEFINED_ONE_PORTS, Slot
 from ..reflectometer import Reflectometer
 from . import layout
@@ -71,9 +72,8 @@ def _solve(observed: Observations) -> Outcome:
     def reflection(powers: Sequence[Array]) -> Array:
         return (_dot(a, powers) + 1j * _dot(b, powers)) / _dot(c, powers)
 
-    misfit = max(np.median(np.abs(value(reflection(each.raw)) - value(each.defined))) for each in standards)
-    observed.remarks.note(
-        f"The corrected standards fit their definitions within {misfit:.2g}, as a median over frequency."
+    observed.remarks.discrepancies.append(
+        surplus(lambda: {f"the {each.slot.label}": reflection(each.raw) - each.defined for each in standards})
     )
     names = [f"{letter}{i}" for letter in "cab" for i in range(1, 5)]
     return Outcome(Reflectometer(reflection), (standards[0].slot.port or 1,), dict(zip(names, constants, strict=True)))

@@ -14,6 +14,7 @@ from ..three_term import OnePortTerms
 from .interface import Observations, Reflection
 
 _MOST_PASSES = 50
+_STILL = 5e-4  # the spread of the readings, over a full reflection
 
 
 class SlidingLoad:
@@ -31,6 +32,13 @@ class SlidingLoad:
             )
 
         # Below the crossover the readings may coincide, so a harmless circle takes their place.
+        full = np.max([np.abs(value(each.raw) - value(self._first.raw)) for each in self._others], axis=0)
+        spread = np.std([value(each.raw) for each in positions], axis=0) / full
+        if used.any() and np.median(spread[used]) < _STILL:
+            raise InputError(
+                f"The positions of the sliding load on port {port} read alike. If it was moved, it is too good to draw "
+                "a circle: give it as a fixed load."
+            )
         points = [where(used, each.raw, np.exp(1j * i)) for i, each in enumerate(positions)]
         middle = np.mean([value(point) for point in points], axis=0)
         offsets = [point - middle for point in points]
@@ -39,10 +47,13 @@ class SlidingLoad:
 
         angles = np.sort(np.angle([value(point) - value(self._centre) for point in points]), axis=0)
         gap = np.diff(angles, axis=0, append=angles[:1] + 2 * np.pi).max(axis=0)
-        if (bunched := used & (gap > 1.5 * np.pi)).any():
+        # Where the positions meet, half a wavelength apart, the fit follows the noise and may look well spread.
+        met = spread < (np.median(spread[used]) / 4 if used.any() else 0)
+        if (bunched := used & ((gap > 1.5 * np.pi) | met)).any():
             observed.remarks.warn(
                 f"The positions of the sliding load on port {port} cover less than 90° of their circle "
-                f"{grid.bands(observed.frequency, bunched)}, so its centre is poorly known. Raise the crossover."
+                f"{grid.bands(observed.frequency, bunched)}, so the result is wrong there by up to the element's "
+                "reflection. Use uneven positions, or raise the crossover."
             )
 
     def standards(self, reading: Array | None = None) -> list[Reflection]:

@@ -8,6 +8,7 @@ from vnactl.uncertainty import value
 from vnactl.uncertainty.linalg import solve
 
 from .. import grid
+from ..discrepancy import surplus
 from ..job import Slot
 from ..three_term import OnePortTerms
 from . import layout
@@ -25,6 +26,12 @@ def port_terms(observed: Observations, port: int) -> OnePortTerms:
     else:
         distinct = require_distinct(observed, standards)
         terms = _fit(standards)
+        if len(standards) > 3:
+            observed.remarks.discrepancies.append(
+                surplus(
+                    lambda: {f"the {each.slot.label}": terms.correct(each.raw) - each.defined for each in standards}
+                )
+            )
     if (active := distinct & (np.abs(value(terms.source_match)) >= 1)).any():
         observed.remarks.doubt(
             f"The source match of port {port} is 1 or more {grid.bands(observed.frequency, active)}, which no passive "

@@ -1,6 +1,6 @@
 """Two ports from defined one-port standards and any reciprocal thru (Schiek and Gronefeld, (25))."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from vnactl.uncertainty import Array, Complexes, Reals, value
 from vnactl.units import show
 
 from .. import roots
+from ..discrepancy import Discrepancy
 from ..job import Slot
 from ..seven_term import SevenTerm, SwitchTerms
 from ..three_term import OnePortTerms
@@ -16,6 +17,25 @@ from ..twoport import TwoPort
 from . import layout
 from .interface import Connection, Method, Observations, Outcome
 from .sol import port_terms
+
+THRU_MISFIT = 0.05  # about 3°: more than the errors of usual one-port standards account for
+
+
+def compare_thru(observed: Observations, thru: Connection, solved: Callable[[], TwoPort]) -> None:
+    def differences() -> dict[str, Array]:
+        found, defined = solved(), thru.known
+        return {
+            "S11": found.s11 - defined.s11,
+            "S21": found.s21 - (defined.s21 + defined.s12) / 2,
+            "S22": found.s22 - defined.s22,
+        }
+
+    subject = f"Solved as unknown, the {thru.slot.label} against its definition"
+    advice = (
+        "If it is S11 or S22, clean and inspect the thru and the load. If it is S21, a cable moved, or the kit has a "
+        "wrong delay for the thru."
+    )
+    observed.remarks.discrepancies.append(Discrepancy(subject, differences, THRU_MISFIT, advice))
 
 
 def require_transmission(relative: Complexes, name: str = "thru", least: float = 3e-3) -> None:
@@ -53,7 +73,7 @@ def _solve(observed: Observations) -> Outcome:
     s21 = roots.transmission("thru", f, squared, guess, observed.remarks)
     transmission = device.s21 / s21
 
-    if len(f) > 2:
+    if len(f) > 1:
         # A delay that the grid aliases to nearly none shows only here: the sign then alternates, and the cables do not.
         paths = value(transmission) / value(one.reflection_tracking)
         if (
@@ -66,11 +86,19 @@ def _solve(observed: Observations) -> Outcome:
                 'to point against the cables\'. Use more points, or give its delay as "estimate".'
             )
         delay = -np.polyfit(f, np.unwrap(np.angle(value(s21))), 1)[0] / (2 * np.pi)
+        if guess is None and warned == len(observed.remarks.limits) and delay * (f[-1] - f[0]) < -0.01:
+            observed.remarks.warn(
+                "The thru's delay comes out negative: the frequency grid is too coarse to tell the sign of its "
+                'transmission. Use more points, or give its delay as "estimate".'
+            )
         loss = -20 * np.log10(np.abs(value(s21)))
         observed.remarks.note(
             f"The thru has {loss.min():.2f} to {loss.max():.2f} dB of loss and a delay of {show(delay, 's', 4)}. "
             f"This grid shows delays up to {show(0.25 / np.diff(f).max(), 's', 2)}."
         )
+    if thru.slot.standard and not thru.slot.standard.assumed:
+        misfit = np.abs(value(s21) - value(thru.known.s21)).max()
+        observed.remarks.note(f"The thru's S21 is within {misfit:.2g} of its definition, which served as an estimate.")
     solved = {"thru_s11": device.s11, "thru_s21": s21, "thru_s22": device.s22}
     return Outcome(SevenTerm(one, two, transmission, observed.switch_terms).twelve_term, solved=solved)
 

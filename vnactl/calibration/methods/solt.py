@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from vnactl.errors import InputError
-from vnactl.uncertainty import Array, value
+from vnactl.uncertainty import Array, sqrt, value
 
-from .. import grid
+from ..discrepancy import Discrepancy
 from ..job import Slot
 from ..phase import signs
 from ..three_term import OnePortTerms
@@ -16,10 +16,9 @@ from ..twoport import TwoPort
 from . import layout
 from .interface import Method, Observations, Outcome
 from .sol import port_terms
-from .solr import require_transmission, squared_transmission
+from .solr import THRU_MISFIT, compare_thru, require_transmission, squared_transmission
 
 _THRU = ("thru", "line")
-_THRU_MISFIT = 0.05  # about 3°: more than the one-port standards' errors account for
 
 
 def path_terms(port: OnePortTerms, thru: TwoPort, raw: TwoPort, isolation: Array) -> PathTerms:
@@ -59,24 +58,28 @@ def _solve(observed: Observations) -> Outcome:
     forward = _forward(observed)
     reverse = path_terms(port_terms(observed, 2), thru.known.flipped(), thru.raw.flipped(), leakage(observed).s12)
     model = TwelveTerm(forward, reverse)
+    advice = "A cable moved, or the thru or the load is dirty or not as defined. Clean them, and calibrate again."
+    observed.remarks.discrepancies.append(
+        Discrepancy(
+            "From Hall's consistency condition, the set of twelve terms",
+            lambda: {"": model.inconsistency()},
+            2 * THRU_MISFIT,
+            advice,
+        )
+    )
     if observed.switch:
-        _compare_thru(observed, model)
+        compare_thru(observed, thru, lambda: _as_unknown(observed, model))
     return Outcome(model)
 
 
-def _compare_thru(observed: Observations, model: TwelveTerm) -> None:
+def _as_unknown(observed: Observations, model: TwelveTerm) -> TwoPort:
     """With switch terms the thru can be solved as unknown, which shows a wrong definition that SOLT would hide."""
-    thru, leak = observed.one(*_THRU), leakage(observed).values() * (1 - np.eye(2))
-    raw = observed.switch_terms.remove(TwoPort.of(thru.raw.values() - leak))
-    defined = value(thru.known.s21)
-    found = np.sqrt(value(squared_transmission(model.port(1).plain(), model.port(2).plain(), raw)[0]))
-    misfit = np.abs(found * signs(found, 2 * np.angle(defined)) / defined - 1)
-    observed.remarks.note(f"Solved as unknown, the {thru.slot.label} is within {misfit.max():.2g} of its defined S21.")
-    if (wrong := misfit > _THRU_MISFIT).any():
-        observed.remarks.doubt(
-            f"The {thru.slot.label} is not as defined: solved as unknown, its S21 differs by up to {misfit.max():.2g} "
-            f"{grid.bands(observed.frequency, wrong)}. Check its delay and loss in the kit, or calibrate with solr."
-        )
+    thru, leak = observed.one(*_THRU), leakage(observed)
+    raw = TwoPort(thru.raw.s11, thru.raw.s21 - leak.s21, thru.raw.s12 - leak.s12, thru.raw.s22)
+    squared, device = squared_transmission(model.port(1), model.port(2), observed.switch_terms.remove(raw))
+    s21 = sqrt(squared)
+    s21 = s21 * signs(value(s21), 2 * np.angle(value(thru.known.s21)))
+    return TwoPort(device.s11, s21, s21, device.s22)
 
 
 SOLT = Method("SOLT, 12-term", _check, _solve)

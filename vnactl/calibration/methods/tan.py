@@ -57,6 +57,8 @@ def _solve(observed: Observations) -> Outcome:
         z = forward * sqrt(reverse / forward)  # beyond the thru
         solved = {f"{a.slot.role}_s21": forward * thru.known.s21, f"{a.slot.role}_s12": reverse * thru.known.s12}
         solved |= propagation(observed, [(a, z)], thru) if a.length is not None else {}
+        if a.slot.role == "line":
+            shared.require_longer(observed, a, thru, value(z))
         _report_transmission(observed, a, value(z), apart)
     gamma = solved.get("gamma_per_m")
 
@@ -79,7 +81,10 @@ def _solve(observed: Observations) -> Outcome:
     seen, true = v.inverse() @ qn @ v, undo.inverse() @ Matrix(g11, g, -g - skew * g22, g22) @ w @ undo
     x = v @ undo.inverse().scaled(seen.m12 / true.m12)
     y = (x @ thru.known.cascade()).inverse() @ thru.raw.cascade()
-    return Outcome(SevenTerm.of_boxes(x, y, observed.switch_terms).twelve_term, solved=solved, gamma=gamma)
+    terms = SevenTerm.of_boxes(x, y, observed.switch_terms)
+    if (match := max(np.median(np.abs(value(port.source_match))) for port in (terms.one, terms.two))) > 0.8:
+        remarks.doubt(f"A source match comes out as {match:.2g}, as of no usable port. Were two standards mixed up?")
+    return Outcome(terms.twelve_term, solved=solved, gamma=gamma)
 
 
 def _report_transmission(observed: Observations, a: Connection, z: Complexes, apart: Reals) -> None:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vnactl.errors import InputError
-from vnactl.uncertainty import value
+from vnactl.uncertainty import Array, value
 from vnactl.uncertainty.array import Operand
 from vnactl.uncertainty.linalg import margin, solve
 
 from .. import grid
+from ..discrepancy import surplus
 from ..fifteen_term import FifteenTerm
 from ..matrix import Matrix
 from ..twoport import TwoPort
@@ -19,7 +20,7 @@ from .interface import Observations
 Term = tuple[str, int, int]
 _ALL_PLACES = ((0, 0), (0, 1), (1, 0), (1, 1))
 _FIXED: Term = ("e", 0, 0)  # set to 1; on the diagonal, because the others vanish without leakage
-_SINGULAR, _POOR, _MISFIT = 1e-6, 0.01, 0.1
+_SINGULAR, _POOR = 1e-6, 0.01
 
 
 @dataclass(frozen=True)
@@ -64,25 +65,13 @@ def solve_terms(observed: Observations, standards: Sequence[Known], leakage: boo
     found = {_FIXED: zero + 1, **dict(zip(terms, solve([r[1:] for r in rows], [-r[0] for r in rows]), strict=True))}
     g, e, f, h = (Matrix(*(found.get((name, *place), zero) for place in _ALL_PLACES)) for name in "gefh")
     model = FifteenTerm(g, e, f, h, observed.switch_terms)
-    _report_misfit(observed, standards, replace(model, g=g.plain(), e=e.plain(), f=f.plain(), h=h.plain()))
-    return model
 
+    def residuals() -> dict[str, Array]:
+        found = ((each, model.device(each.raw).matrix() - each.defined.matrix()) for each in standards)
+        return {f"S{i + 1}{j + 1} of the {each.label}": misfit[i, j] for each, misfit in found for i, j in each.places}
 
-def _report_misfit(observed: Observations, standards: Sequence[Known], model: FifteenTerm) -> None:
-    def misfit(standard: Known) -> float:
-        difference = model.device(TwoPort.of(standard.raw.values())).matrix() - standard.defined.matrix().plain()
-        return float(np.median(np.abs([value(difference[place]) for place in standard.places]).max(axis=0)))
-
-    worst, label = max((misfit(each), each.label) for each in standards)
-    observed.remarks.note(
-        f"The corrected standards fit their definitions within {worst:.2g}, as a median over frequency."
-    )
+    observed.remarks.discrepancies.append(surplus(residuals))
     # Some mix-ups fit perfectly, with the ports exchanged: the leakage then comes out above the direct paths.
-    e = model.e
-    if np.median(np.abs(value(e.m12 * e.m21) / value(e.m11 * e.m22))) > 1:
+    if np.median(np.abs(value(e.m12) * value(e.m21) / (value(e.m11) * value(e.m22)))) > 1:
         observed.remarks.doubt("The standards contradict each other, or the ports are exchanged. Check every pair.")
-    elif not worst < _MISFIT:
-        observed.remarks.doubt(
-            f"The standards contradict each other; the {label} most, by {worst:.2g}. "
-            "One was mixed up with another, or a definition or the switch terms are wrong."
-        )
+    return model

@@ -1,0 +1,4 @@
+version: 1
+title: Cable stability
+check: cable
+repeats: 8

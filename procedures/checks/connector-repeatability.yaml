@@ -1,0 +1,4 @@
+version: 1
+title: Connector repeatability
+check: connector
+repeats: 8

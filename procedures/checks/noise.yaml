@@ -1,0 +1,4 @@
+version: 1
+title: Noise floor, trace noise and crosstalk
+check: noise
+repeats: 20

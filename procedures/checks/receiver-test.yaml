@@ -1,0 +1,4 @@
+version: 1
+title: Receiver test
+check: receivers
+repeats: 4

@@ -1,0 +1,181 @@
+"""The bench's influences on a reading, after the measurement model of METAS VNA Tools and EURAMET cg-12.
+
+Noise, linearity and crosstalk act on the raw ratios. Connectors, cables and drift act as a small two-port between each
+error box and what is connected. They are carried out to the raw ratios through a first, plain solution; so they reach
+every method alike, whether it knows its standards or solves for them.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from vnactl.uncertainty import Array, Complexes, Influence, Reals, uncertain, value
+from vnactl.uncertainty.evaluation import circular
+
+from .adjustments import ErrorModel
+from .bench_model import BenchModel, Instability
+from .curve import at
+from .fifteen_term import FifteenTerm
+from .job import Job
+from .normalisation import Normalisation
+from .reading import Reading
+from .three_term import OnePortTerms
+from .twelve_term import PathTerms, TwelveTerm
+from .twoport import TwoPort
+
+Blocks = dict[Influence, Complexes]
+Carrier = OnePortTerms | TwelveTerm | FifteenTerm
+
+
+def carrier_of(model: ErrorModel | None) -> Carrier | None:
+    """The model in a form that can both correct and embed."""
+    if isinstance(model, PathTerms):
+        return TwelveTerm(model, model)
+    if isinstance(model, Normalisation):
+        zero = 0 * value(next(iter(model.terms.values()))[1])
+
+        def path(source: int) -> PathTerms:
+            (directivity, reflection), (leak, transmission) = (
+                model.terms.get((receiver, source), (zero, zero + 1)) for receiver in (source, 3 - source)
+            )
+            return PathTerms(OnePortTerms(directivity, zero, reflection), zero, transmission, leak)
+
+        return TwelveTerm(path(1), path(2))
+    return model if isinstance(model, Carrier) else None
+
+
+@dataclass(frozen=True)
+class Effects:
+    """Turns readings into numbers: plain, or with their own uncertainty and, if the job describes one, the bench's."""
+
+    job: Job
+    uncertainty: bool
+    carrier: Carrier | None = None
+    forward_only: bool = False
+
+    @property
+    def bench(self) -> BenchModel | None:
+        return self.job.bench if self.uncertainty else None
+
+    def ratio(self, reading: Reading, receiver: int, source: int, device: bool = False, switch: bool = False) -> Array:
+        """With the receivers' influences alone; for a `switch` term, with noise alone."""
+        if not (bench := self.bench):
+            return reading.ratio(receiver, source, self.uncertainty)
+        f, i, j = reading.frequency, reading.index(receiver), reading.index(source)
+        mean, blocks = reading.mean[:, i, j], Blocks()
+        variance = (
+            at(bench.noise_floor, f, "the noise floor") ** 2
+            + np.abs(at(bench.trace_noise, f, "trace noise") * mean) ** 2
+        )
+        # The stated noise is better known than the scatter of a few sweeps, unless these show more than it allows.
+        trusted = variance.all() and not _scatters_more(reading.sweeps[:, :, i, j], variance)
+        if trusted:
+            label = f"noise in measuring the {'device' if device else 'standards'}"
+            cause = Influence(f"{reading.identity}/noise {receiver}{source}", label, per_point=True)
+            blocks[cause] = circular(np.sqrt(variance / len(reading.sweeps)))
+        if bench.linearity and not switch:
+            level = np.log10(np.maximum(np.abs(mean), 1e-15) ** 2)
+            cause = Influence(f"{bench.identity}/linearity {receiver}", "receiver linearity")
+            blocks[cause] = _gain(bench.linearity, f, "linearity") * level * mean
+        if bench.crosstalk is not None and receiver != source and not switch:
+            blocks[Influence(f"{bench.identity}/crosstalk {receiver}", "crosstalk")] = circular(
+                at(bench.crosstalk, f, "crosstalk")
+            )
+        return reading.ratio(receiver, source, True, blocks, type_a=not trusted)
+
+    def reflection(self, reading: Reading, port: int, device: bool = False) -> Array:
+        raw = self.ratio(reading, port, port, device)
+        if not self.bench or not isinstance(self.carrier, OnePortTerms | TwelveTerm):
+            return raw
+        terms = self.carrier if isinstance(self.carrier, OnePortTerms) else self.carrier.port(port)
+        true = terms.correct(reading.mean[:, reading.index(port), reading.index(port)])
+        d = self._disturbance(reading, port, device, moved=device)
+        return raw - (terms.embed(true + d.s11 + (d.s21 + d.s12) * true + d.s22 * true**2) - terms.embed(true))
+
+    def two_port(
+        self, reading: Reading, device: bool = False, moved: bool = True, turned: Reading | None = None
+    ) -> TwoPort:
+        """`turned` is the same device reversed, which tells a one-path analyser the rest of it."""
+        reading.require_two_port()
+        raw = TwoPort(*(self.ratio(reading, receiver, source, device) for source in (1, 2) for receiver in (1, 2)))
+        if not self.bench or not isinstance(self.carrier, TwelveTerm | FifteenTerm):
+            return raw
+        plain = TwoPort.of(reading.mean)
+        if self.forward_only:  # without a reversed reading, symmetry is near enough for a sensitivity
+            back = TwoPort.of((turned or reading).mean)
+            plain = TwoPort(plain.s11, plain.s21, back.s21, back.s11)
+        s = self.carrier.correct(plain)
+        one, two = (self._disturbance(reading, port, device, moved) for port in (1, 2))
+        bounce = one.s22 * s.s11 + two.s22 * s.s22
+        disturbed = TwoPort(
+            s.s11 + one.s11 + (one.s21 + one.s12 + one.s22 * s.s11) * s.s11 + two.s22 * (s.s21 * s.s12),
+            s.s21 + (one.s21 + two.s12 + bounce) * s.s21,
+            s.s12 + (one.s12 + two.s21 + bounce) * s.s12,
+            s.s22 + two.s11 + (two.s21 + two.s12 + two.s22 * s.s22) * s.s22 + one.s22 * (s.s21 * s.s12),
+        )
+        changes = zip(raw, self.carrier.embed(disturbed), self.carrier.embed(s), strict=True)
+        return TwoPort(*(x - (with_it - without) for x, with_it, without in changes))
+
+    def channels(self, reading: Reading) -> list[Array]:
+        """A reflectometer's columns."""
+        medium = self.job.medium
+        if "position" in reading.columns:  # repeated readings may be of different minima, half a wavelength apart
+            half = np.pi / medium.beta(reading.frequency, medium.permittivity)
+            sweeps, i = reading.sweeps.copy(), reading.columns.index("position")
+            sweeps[:, :, i, 0] -= half * np.round((sweeps[:, :, i, 0] - sweeps[0, :, i, 0]).real / half)
+            reading = replace(reading, sweeps=sweeps)
+        return reading.channels(self.uncertainty, medium.position_uncertainty)
+
+    def hours(self, reading: Reading, device: bool) -> float | None:
+        """Since the calibration began."""
+        then, now = self.job.setup.date, reading.circumstances.date
+        if then and now:
+            return (datetime.fromisoformat(now) - datetime.fromisoformat(then)).total_seconds() / 3600
+        return self.bench.typical_hours if device and self.bench else 0.0
+
+    def kelvin(self, reading: Reading, device: bool) -> float | None:
+        then, now = self.job.setup.temperature, reading.circumstances.temperature
+        if then is not None and now is not None:
+            return now - then
+        return self.bench.typical_kelvin if device and self.bench else 0.0
+
+    def _disturbance(self, reading: Reading, port: int, device: bool, moved: bool) -> TwoPort:
+        """How the two-port at this port differs from a thru. Its port 1 faces the analyser."""
+        bench, f, known = self.bench, reading.frequency, reading.circumstances
+        assert bench
+        epoch = self.job.standards[0].reading.identity
+        # Without a journal: each reading is a connection of its own, and one-port standards leave the cables at rest.
+        connection = known.connections[port - 1] if known.connections else reading.identity
+        position = known.cables[port - 1] if known.cables else reading.identity if moved else f"{epoch} at rest"
+        # Each cause, its size, and which of its variables make s11, s21, s12 and s22.
+        causes = (
+            (f"connector repeatability, port {port}", connection, bench.connector, 1.0, "rttr"),
+            (f"cable stability, port {port}", position, bench.cable, 1.0, "rttq"),
+            ("drift with time", epoch, bench.drift_per_hour, self.hours(reading, device), "rtuq"),
+            ("drift with temperature", epoch, bench.drift_per_kelvin, self.kelvin(reading, device), "rtuq"),
+        )
+        elements = [Blocks() for _ in range(4)]
+        for label, identity, figures, scale, variables in causes:
+            if figures and scale:
+                reflection, gain = circular(at(figures.reflection, f, label)), _gain(figures, f, label)
+                for i, name in enumerate(variables):
+                    cause = Influence(f"{identity}/{label}/{port}{name}", label, dof=figures.dof or math.inf)
+                    elements[i][cause] = scale * (gain if i in (1, 2) else reflection)
+        return TwoPort(*(uncertain(np.zeros(len(f)), blocks) for blocks in elements))
+
+
+def _gain(figures: Instability, frequency: Reals, what: str) -> Complexes:
+    return np.array(
+        np.broadcast_arrays(at(figures.magnitude, frequency, what), 1j * at(figures.phase, frequency, what))
+    )
+
+
+def _scatters_more(sweeps: Complexes, variance: Reals) -> bool:
+    if len(sweeps) < 2:
+        return False
+    excess = float(np.mean(np.var(sweeps, axis=0, ddof=1) / (2 * variance))) - 1
+    return excess > max(0.5, 5 / math.sqrt((len(sweeps) - 1) * sweeps.shape[1]))

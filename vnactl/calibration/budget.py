@@ -1,0 +1,82 @@
+"""The budget of one S-parameter at one frequency. The field names are those of `vnactl budget --json`."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from vnactl.uncertainty import Reals, value
+from vnactl.uncertainty.coverage import region
+from vnactl.uncertainty.propagation import radial_budget, stated_covariance
+
+from . import grid
+from .corrected import Corrected
+from .monte_carlo import Trial
+
+
+@dataclass(frozen=True)
+class Contribution:
+    name: str
+    share: float  # of the variance of both parts
+    u_magnitude: float
+    u_db: float
+    u_degrees: float
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    major: float
+    minor: float
+    degrees: float
+    dof: float
+
+
+@dataclass(frozen=True)
+class Budget:
+    frequency_hz: float
+    parameter: str
+    value: tuple[float, float]
+    covariance: list[list[float]]
+    ellipse: Ellipse
+    contributions: list[Contribution]
+
+
+def budget_at(result: Corrected, name: str, point: int) -> Budget:
+    x = result.parameters[name]
+    s, stated = complex(value(x)[point]), region(x)
+    lines = {label: variances[:, point] for label, variances in radial_budget(x).items() if variances[:, point].any()}
+    total, size = sum(float(each.sum()) for each in lines.values()), max(abs(s), 1e-300)
+    contributions = [
+        Contribution(
+            label,
+            float(radial + across) / total,
+            u := math.sqrt(radial),
+            20 / math.log(10) * u / size,
+            math.degrees(math.sqrt(across) / size),
+        )
+        for label, (radial, across) in lines.items()
+    ]
+    sizes = (stated.major, stated.minor, np.degrees(stated.angle), stated.dof)
+    return Budget(
+        float(result.frequency[point]),
+        name,
+        (s.real, s.imag),
+        stated_covariance(x)[point].tolist(),
+        Ellipse(*(float(each[point]) if lines else math.nan for each in sizes)),
+        sorted(contributions, key=lambda each: -each.share),
+    )
+
+
+@dataclass(frozen=True)
+class TrialSummary:
+    draws: int
+    within: Mapping[str, float]  # at the budget's frequency
+    magnitude: tuple[float, float]  # the middle 95 % of the draws there
+    fails: str | None  # the bands where the linear result does not hold
+
+
+def summary_of(trial: Trial, frequency: Reals, point: int) -> TrialSummary:
+    low, high = np.quantile(trial.magnitudes, [0.025, 0.975]) if len(trial.magnitudes) else (math.nan, math.nan)
+    within = {what: float(share[point]) for what, share in trial.within.items()}
+    return TrialSummary(trial.draws, within, (float(low), float(high)), grid.bands(frequency, trial.failing) or None)

@@ -1,0 +1,103 @@
+"""Worst-case differences between two calibrations (Marks, Jargon and Juroshek, Calibration Comparison Method)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Reals, value
+
+from . import grid
+from .matrix import Matrix
+from .seven_term import SevenTerm, SwitchTerms
+from .solution import Solution
+from .three_term import OnePortTerms
+from .twelve_term import TwelveTerm
+
+_SMALL = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """For any passive device. e11 and e22 bound the difference, e21 and e12 the relative difference."""
+
+    frequency: Reals
+    bounds: Mapping[str, Reals]
+    # The paper takes the two calibrations to share their switch terms. This is what to add where they do not.
+    switching: Mapping[str, Reals]
+    warnings: tuple[str, ...]
+
+    @property
+    def whole(self) -> dict[str, Reals]:
+        return {name: bound + self.switching[name] for name, bound in self.bounds.items()}
+
+
+def _box(port: OnePortTerms) -> Matrix:
+    """Their (4)."""
+    directivity, match, tracking = (value(x) for x in vars(port).values())
+    return Matrix(tracking - directivity * match, directivity, -match, np.ones(len(match)))
+
+
+def _far_box(model: TwelveTerm) -> Matrix:
+    """Their (5) and (6)."""
+    port = model.port(2)
+    scale = model.forward.transmission_tracking * (1 - port.directivity * SwitchTerms.of(model).forward)
+    return _box(port) * value(scale / port.reflection_tracking)
+
+
+def _switching(first: TwelveTerm, second: TwelveTerm) -> dict[str, Reals]:
+    """From the second calibration to one with its error boxes, but the first's switch terms and inconsistency."""
+    one, two = second.port(1), second.port(2)
+    transmission = second.forward.transmission_tracking * (1 - two.directivity * SwitchTerms.of(second).forward)
+    mixed = SevenTerm(one, two, transmission, SwitchTerms.of(first)).twelve_term
+    paths = ((mixed.forward, second.forward, 1), (mixed.reverse, second.reverse, 1 + value(first.inconsistency())))
+    loads = [np.abs(value(new.load_match - old.load_match)) for new, old, _ in paths]
+    trackings = [np.abs(value(new.transmission_tracking / old.transmission_tracking) * k - 1) for new, old, k in paths]
+    match = np.abs([value(old.load_match) for _, old, _ in paths]).max(axis=0)
+    crossed = match / (1 - match) ** 2 * np.sum([*loads, *trackings], axis=0)  # Stumper's (6) and (7)
+    own = {"e11": loads[0], "e21": loads[0] + trackings[0], "e12": loads[1] + trackings[1], "e22": loads[1]}
+    return {name: x + crossed for name, x in own.items()}
+
+
+def compare(first: Solution, second: Solution) -> Comparison:
+    """Their (19) to (22); of one port only, unless both calibrations are full two-port ones."""
+    if difference := grid.difference(second.frequency, first.frequency):
+        raise InputError(f"The frequencies differ: the second calibration has {difference} as in the first.")
+    if first.impedance != second.impedance:
+        raise InputError(
+            f"The calibrations refer to different impedances, {first.impedance:g} and {second.impedance:g} Ω."
+        )
+    if not (shared := [port for port in first.ports if port in second.ports]):
+        raise InputError("The two calibrations have no port in common.")
+    x = _box(first.port_terms(shared[0])).inverse() @ _box(second.port_terms(shared[0]))
+    x11, x12, x21, x22 = map(value, x)
+    deviations = [x11 - 1, x12, x21, x22 - 1]
+    if isinstance(first.model, TwelveTerm) and isinstance(second.model, TwelveTerm):
+        y11, y12, y21, y22 = map(value, _far_box(first.model).inverse() @ _far_box(second.model))
+        deviations += [y11 - 1, y12, y21, y22 - 1]
+        switching = _switching(first.model, second.model)
+        matches = np.abs(x21) + np.abs(y21)
+        bounds = {
+            "e11": np.abs(x11 - x22) + np.abs(x12) + matches,
+            "e21": np.abs(y11 - x22) + matches,
+            "e12": np.abs(x11 - y22) + matches,
+            "e22": np.abs(y11 - y22) + np.abs(y12) + matches,
+        }
+    else:
+        bounds = {f"e{shared[0]}{shared[0]}": np.abs(x11 - x22) + np.abs(x12) + np.abs(x21)}
+        switching = {name: 0 * bound for name, bound in bounds.items()}
+
+    warnings = []
+    if (unlike := np.any([switching[name] > 1.5 * bounds[name] + 1e-6 for name in bounds], axis=0)).any():
+        warnings.append(
+            f"The calibrations' switch terms differ {grid.bands(first.frequency, unlike, most=2)}. The bounds of "
+            "Marks, Jargon and Juroshek leave that out: use those with switch terms."
+        )
+    if (large := np.abs(deviations).max(axis=0) > _SMALL).any():
+        warnings.append(
+            f"The calibrations differ too much for these first-order bounds {grid.bands(first.frequency, large)}."
+        )
+    if len({each.job.setup.instrument for each in (first, second)} - {None}) > 1:
+        warnings.append("The calibrations are of different instruments, so the bounds say nothing about either.")
+    return Comparison(first.frequency, bounds, switching, tuple(warnings))

@@ -1,0 +1,59 @@
+"""Judging differences that should be zero, over a whole sweep."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from vnactl.uncertainty import Array, Influence, Reals, uncertain, value
+from vnactl.uncertainty.coverage import region
+from vnactl.uncertainty.evaluation import circular
+
+from . import grid
+from .remarks import Remarks
+
+_FALSE_ALARMS = 0.001  # for each check of a good calibration
+
+
+def beyond_chance(chances: Reals, false_alarms: float) -> grid.Mask:
+    """The frequencies at which one of several differences, with these chances of being so large, is too large.
+
+    The allowed rate of false alarms is shared out among all the points (Bonferroni), so it holds for a sweep of any
+    length, however its points are correlated.
+    """
+    return np.asarray((chances < false_alarms / chances.size).any(axis=0))
+
+
+@dataclass(frozen=True)
+class Discrepancy:
+    """A check that the data of a calibration allow."""
+
+    subject: str  # completes "... differs by"
+    differences: Callable[[], Mapping[str, Array]]  # worked out only when asked for
+    limit: float  # for a budget that is too incomplete to judge by
+    advice: str
+    floor: float = 1e-9  # a standard uncertainty that is granted in any case
+
+    def report(self, frequency: Reals, complete: bool, remarks: Remarks) -> None:
+        with np.errstate(all="ignore"):
+            differences = self.differences()
+        sizes = np.abs([value(x) for x in differences.values()])
+        granted = uncertain(np.zeros(len(frequency)), {Influence("floor", "floor"): circular(self.floor)})
+        if complete:
+            chances = [region(x + granted).chance_beyond(np.zeros(1, dtype=complex)) for x in differences.values()]
+            wrong = beyond_chance(np.array(chances), _FALSE_ALARMS)
+        else:
+            wrong = sizes.max(axis=0) > self.limit
+        most = f"{sizes.max():.2g}" + (f" in {list(differences)[sizes.max(axis=1).argmax()]}" if len(sizes) > 1 else "")
+        allowed = "its uncertainty" if complete else f"{self.limit:g}"
+        if wrong.any():
+            where = grid.bands(frequency, wrong, most=2)
+            remarks.doubt(f"{self.subject} differs by up to {most}, which is beyond {allowed} {where}. {self.advice}")
+        else:
+            remarks.note(f"{self.subject} differs by at most {most}, which is within {allowed}.")
+
+
+def surplus(residuals: Callable[[], Mapping[str, Array]]) -> Discrepancy:
+    """With more standards than the terms need, the corrected standards show whether they agree."""
+    advice = "The standards contradict each other: one is damaged, mixed up with another, or wrongly defined."
+    return Discrepancy("The fit of the corrected standards to their definitions", residuals, 0.1, advice)

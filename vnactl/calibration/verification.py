@@ -1,0 +1,175 @@
+"""A corrected verification standard against its certificate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vnactl.errors import InputError
+from vnactl.uncertainty import Array, Reals, magnitude, value, where
+from vnactl.uncertainty.coverage import region
+from vnactl.uncertainty.propagation import covariance, sensitivities
+
+from . import grid
+from .corrected import Corrected
+from .definitions import Table
+from .discrepancy import beyond_chance
+from .interpolation import shared_points
+from .reading import Reading
+from .solution import Solution
+from .standards import Standard
+
+FALSE_FAILURES = 0.01
+_AS_LIKELY = 0.12  # of the share of a difference that a cause explains
+_ADVICE = {
+    "cable": "See that the cables are not strained, and move them as little as you can.",
+    "connector": "Clean the connectors, and tighten them with the torque wrench.",
+    "definition": "Clean and inspect that standard, and check its entry in the kit.",
+    "drift": "Let the instrument warm up.",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    name: str
+    frequency: Reals  # compared
+    differences: Mapping[str, Reals]
+    normalized_errors: Mapping[str, Reals]  # 1 is the edge of the 95 % region
+    failing: grid.Mask
+    interpolated: bool
+    advice: str
+
+    @property
+    def passed(self) -> bool:
+        return not self.failing.any()
+
+    @property
+    def worst(self) -> tuple[float, str, float]:
+        """The largest normalised error, its parameter and its frequency."""
+        name = max(self.normalized_errors, key=lambda each: self.normalized_errors[each].max())
+        errors = self.normalized_errors[name]
+        return float(errors.max()), name, float(self.frequency[errors.argmax()])
+
+    @property
+    def outside(self) -> float:
+        """The share of the comparisons that lie outside their 95 % region."""
+        return float(np.mean([errors > 1 for errors in self.normalized_errors.values()]))
+
+    def sentence(self) -> str:
+        error, name, _ = self.worst
+        size = (
+            f"{name} is off by up to {self.differences[name].max():.2g}, {error:.2g} times the edge of its 95 % region"
+        )
+        if self.passed:
+            return f"Verification with {self.name} passed at {len(self.frequency)} frequencies: {size}."
+        where = grid.bands(self.frequency, self.failing, most=2)
+        return f"Verification with {self.name} failed {where}: {size}. {self.advice}"
+
+
+def verify(solution: Solution, reading: Reading, result: Corrected, reference: Standard) -> Verdict:
+    """It passes unless some difference is less likely than FALSE_FAILURES over the number of comparisons."""
+    if reference.ports != len(result.ports):
+        hint = " Say which port it was on, with --port." * (reference.ports == 1)
+        raise InputError(
+            f"{reference.name} is of a {reference.ports}-port, and the result of a {len(result.ports)}-port.{hint}"
+        )
+    if reference.impedance not in (None, result.impedance):
+        raise InputError(
+            f"{reference.name} refers to {reference.impedance:g} Ω, and the result to {result.impedance:g} Ω."
+        )
+    if not result.has_uncertainty and not reference.states_uncertainty:
+        raise InputError(
+            "Neither the result nor the certificate states an uncertainty, so there is nothing to judge by."
+        )
+
+    f = result.frequency
+    compared, interpolated = grid.within(f, reference.span()), False
+    if isinstance(reference.definition, Table):
+        shared = compared & shared_points(reference.definition.frequency, f)
+        compared, interpolated = (shared, False) if shared.sum() >= min(5, compared.sum()) else (compared, True)
+    if not compared.any():
+        raise InputError(f"{reference.name} covers none of the calibration's frequencies: {grid.describe(f)}.")
+    # At the frequencies that are not compared, one that is stands in.
+    stand_in = np.where(compared, f, f[compared][0])
+    certified = dict(zip(result.names, reference.parameters(stand_in, result.impedance, True), strict=True))
+    differences = {
+        name: where(compared, x - (magnitude(certified[name]) if result.scalar else certified[name]), 0)
+        for name, x in result.parameters.items()
+    }
+    regions = {name: region(x) for name, x in differences.items()}
+    zero = np.zeros(1, dtype=complex)
+    chances = np.array([each.chance_beyond(zero)[compared] for each in regions.values()])
+    verdict = Verdict(
+        reference.name,
+        f[compared],
+        {name: np.abs(value(x))[compared] for name, x in differences.items()},
+        {name: each.normalized_error(zero)[compared] for name, each in regions.items()},
+        beyond_chance(chances, FALSE_FAILURES),
+        interpolated,
+        "",
+    )
+    if not verdict.passed:
+        return replace(verdict, advice=_advice(list(differences.values()), f, compared))
+    require_independent(solution, reading, result, reference, f[compared])
+    return verdict
+
+
+def require_independent(
+    solution: Solution, reading: Reading, result: Corrected, reference: Standard, frequency: Reals
+) -> None:
+    """A calibration makes its own standards read as defined, damaged or not, so they can verify nothing."""
+    certified = reference.nominal(frequency, result.impedance)
+    for each in solution.job.standards:
+        slot, own = each.slot, each.slot.standard
+        same = each.reading.identity == reading.within(solution.job.band).identity and slot.port in (
+            None,
+            *result.ports,
+        )
+        if own and own.ports == reference.ports and own.covers(frequency) and not own.assumed:
+            same |= own.identity == reference.identity or bool(
+                np.abs(own.nominal(frequency, result.impedance) - certified).max() < 1e-7
+            )
+        if same:
+            raise InputError(
+                f"This is the calibration's own {slot.label}, which reads as defined even if it is damaged. "
+                "Verify with a standard that was not part of the calibration."
+            )
+
+
+def _advice(differences: list[Array], frequency: Reals, compared: grid.Mask) -> str:
+    """Names the influences that would explain most of the difference, if they were larger than stated."""
+    spread = np.sqrt(
+        np.diagonal(covariance(differences), axis1=1, axis2=2)[compared].reshape(-1, len(differences), 2).sum(axis=2)
+    ).T
+    weights = 1 / np.maximum(spread, 1e-12)
+    seen = (
+        np.ascontiguousarray(np.array([value(x)[compared] for x in differences], complex) * weights).view(float).ravel()
+    )
+    if np.median([np.abs(value(x)[compared]) for x in differences], axis=1).max() > 0.2:
+        return "That is far off: check that it is the right standard, on the right port, with its own certificate."
+    slope = frequency[compared] / frequency[compared][-1]
+    columns: dict[str, list[Reals]] = {}
+    for influence, block in sensitivities(differences):
+        if influence.label.split()[0] in _ADVICE:
+            # An error may be constant, or grow with frequency.
+            shapes = [
+                variable * weights * slope**n for variable in block[:, :, compared].swapaxes(0, 1) for n in (0, 1)
+            ]
+            columns.setdefault(influence.label, []).extend(
+                np.ascontiguousarray(each).view(float).ravel() for each in shapes
+            )
+    scores = {}
+    for label, shapes in columns.items():
+        basis = np.array(shapes).T
+        fit, _, rank, _ = np.linalg.lstsq(basis, seen, rcond=1e-6)
+        explained = 1 - np.sum((seen - basis @ fit) ** 2) / np.sum(seen**2)
+        scores[label] = explained - 0.005 * rank  # of two that explain it alike, the simpler cause
+    best = max(scores.values(), default=0)
+    if best < 0.4:
+        return "Check the standard and its certificate, clean the connectors, and calibrate again."
+    # A fault at a connection looks much alike whether it lay in the standard, the connector or the cable.
+    suspects = sorted(
+        (label for label in scores if scores[label] > best - _AS_LIKELY), key=lambda label: -scores[label]
+    )[:3]
+    advice = " ".join(dict.fromkeys(_ADVICE[label.split()[0]] for label in suspects))
+    return f"It looks like an error in the {'; or the '.join(suspects)}. {advice} Then calibrate again."

@@ -1,0 +1,91 @@
+"""How far a result moves if a standard is not as defined (Stumper, Uncertainty of VNA S-parameter measurement ...)."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vnactl.errors import InputError, suggestion
+from vnactl.uncertainty import Influence, Reals, value
+from vnactl.uncertainty.sampling import sampled
+
+from .corrected import Corrected
+from .job import Job, Slot
+from .methods import method_named
+
+_PARAMETERS = ("S11", "S21", "S12", "S22")
+_PHASES = 12
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """A standard's true value less its definition."""
+
+    standard: str  # a role or a name
+    amount: complex
+    any_phase: bool = False  # only its size is known, so the worst phase counts
+    port: int | None = None
+    parameter: str | None = None  # of a two-port; None: the worst of the four
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    """The largest change of one S-parameter, over frequency."""
+
+    linear: Reals
+    db: Reals
+    degrees: Reals
+
+
+def what_if(job: Job, compute: Callable[[Job], Corrected], deviation: Deviation) -> Mapping[str, Movement]:
+    """Solves again with the true value in place of the definition, so it also holds for large deviations."""
+    usable = [slot for slot in job.slots if slot.standard and slot.role not in method_named(job.method).unknown]
+
+    def meant(slot: Slot) -> bool:
+        return slot in usable and deviation.standard in _names(slot) and deviation.port in (None, slot.port)
+
+    if not (chosen := [slot for slot in usable if meant(slot)]):
+        known = dict.fromkeys(name for slot in usable for name in _names(slot))
+        raise InputError(
+            f'The calibration uses no definition of "{deviation.standard}" there. '
+            f"{suggestion(deviation.standard, known)}"
+        )
+    parameters = _PARAMETERS[:1] if chosen[0].port else _PARAMETERS
+    if deviation.parameter not in (None, *parameters):
+        raise InputError(f'The {chosen[0].label} has no "{deviation.parameter}".')
+
+    def marked(slot: Slot) -> Slot:
+        """With a unit uncertainty, so that a draw of its influence is the deviation itself."""
+        return (
+            replace(
+                slot, standard=replace(slot.standard, identity=f"what if {slot.standard.identity}", uncertainty=1.0)
+            )
+            if slot.standard and meant(slot)
+            else slot
+        )
+
+    changed = replace(job, standards=tuple(replace(each, slot=marked(each.slot)) for each in job.standards))
+
+    def result(parameter: int, amount: complex) -> Corrected:
+        def draws(influence: Influence, shape: tuple[int, int]) -> Reals:
+            hit = influence.identity.startswith("what if ") and influence.identity.endswith(f"/{parameter}")
+            return np.array([[amount.real], [amount.imag]]) if hit else np.zeros(shape)
+
+        with sampled(draws):
+            return compute(changed)
+
+    turns = np.exp(2j * np.pi * np.arange(_PHASES) / _PHASES) if deviation.any_phase else np.ones(1)
+    indices = [i for i, name in enumerate(parameters) if deviation.parameter in (None, name)]
+    moved, now = [result(i, deviation.amount * turn) for i in indices for turn in turns], result(0, 0)
+    movements = {}
+    for name, x in now.parameters.items():
+        new = np.array([value(each.parameters[name]) for each in moved])
+        with np.errstate(all="ignore"):
+            ratio = np.log(new / value(x))
+        db, degrees = np.abs(ratio.real) * 20 / np.log(10), np.degrees(np.abs(ratio.imag))
+        movements[name] = Movement(np.abs(new - value(x)).max(axis=0), db.max(axis=0), degrees.max(axis=0))
+    return movements
+
+
+def _names(slot: Slot) -> tuple[str, ...]:
+    return (slot.role,) if not slot.standard or slot.standard.assumed else (slot.role, slot.standard.name)

@@ -1,0 +1,189 @@
+"""The commands that judge a calibration or a bench."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from vnactl.errors import CheckFailed, InputError
+from vnactl.units import hertz
+
+from . import options
+from .analysis import Recorded
+from .summary import print_json, print_list, print_table, warn
+
+if TYPE_CHECKING:
+    from vnactl.calibration.verification import Verdict
+
+
+def verify(
+    calibration: options.Calibration,
+    raw: Annotated[
+        list[str] | None, Argument(metavar="RAW...", help="Raw sweeps of the verification standard.")
+    ] = None,
+    reference: Annotated[
+        Path | None, Option("--reference", metavar="CERTIFICATE", help="Touchstone, .sdatcv, or a CSV with covariance.")
+    ] = None,
+    uncertainty: Annotated[
+        float | None,
+        Option("--uncertainty", min=0, metavar="U", help="Of each part of a certificate that states none."),
+    ] = None,
+    bench: Annotated[
+        str | None,
+        Option("--bench", metavar="BENCH", help="Measure live: the reference, or the kit's verification standards."),
+    ] = None,
+    reverse: options.Reversed = None,
+    port: options.Port = None,
+    unattended: options.Unattended = False,
+    as_json: options.Json = False,
+) -> None:
+    """Compare a verification standard with its certificate. The exit status is 1 if it fails."""
+    from vnactl.calibration import verification as core
+    from vnactl.files.kit import standard_from_file
+
+    if bool(raw) == bool(bench) or (raw and not reference):
+        raise InputError("Give RAW files and --reference; or --bench, to measure on the instrument.")
+    certificate = replace(standard_from_file(reference, "known"), uncertainty=uncertainty) if reference else None
+    if raw and certificate:
+        recorded = Recorded(calibration, raw, reverse, port)
+        solution, result = recorded.solved()
+        verdicts, unstated = [core.verify(solution, recorded.reading, result, certificate)], list(result.not_stated)
+    else:
+        from vnactl.calibration.omissions import not_stated
+        from vnactl.calibration.solution import solve
+        from vnactl.engine.measurement import Meter
+        from vnactl.engine.plan import verification_steps
+        from vnactl.engine.station import open_station
+        from vnactl.files.bench import load_bench
+        from vnactl.files.vcal import read_vcal
+
+        from .terminal import operator_for
+
+        if as_json and not unattended:
+            raise InputError("With --json there is no place for prompts. Add --unattended, or verify recorded sweeps.")
+        solution, described = solve(read_vcal(calibration)), load_bench(str(bench))
+        ports = [port] if port else solution.ports
+        steps = verification_steps(certificate or described.load_kit(), ports, described.connectors(), solution.method)
+        with open_station(described, warn) as station:
+            verdicts = Meter(solution, station, operator_for(station.robot, unattended), described.sweeps).verify(steps)
+        unstated = list(not_stated(solution))
+    unstated += ["the certificate's uncertainty"] * bool(certificate and not certificate.states_uncertainty)
+    for text in solution.warnings:
+        warn(text)
+    _report(verdicts, unstated, as_json)
+    if not all(each.passed for each in verdicts):
+        raise Exit(CheckFailed.exit_status)
+
+
+def _report(verdicts: list[Verdict], unstated: list[str], as_json: bool) -> None:
+    from vnactl.calibration.verification import FALSE_FAILURES
+
+    error, name, frequency = max(each.worst for each in verdicts)
+    passed = all(each.passed for each in verdicts)
+    if as_json:
+        print_json(
+            {
+                "passed": passed,
+                "points": max(len(each.frequency) for each in verdicts),
+                "max_normalized_error": error,
+                "worst_parameter": name,
+                "worst_frequency_hz": frequency,
+                "findings": [each.sentence() for each in verdicts],
+                "not_stated": unstated,
+            }
+        )
+        return
+    for each in verdicts:
+        print(each.sentence())
+        interpolated = " The certificate was interpolated." * each.interpolated
+        print(f"  {100 * each.outside:.0f} % of the comparisons lie outside their 95 % region.{interpolated}")
+    print_list("Not stated, and so left out of the comparison:", unstated)
+    print(
+        f"{'PASSED' if passed else 'FAILED'}. By this rule, a standard fails a good calibration "
+        f"at most {100 * FALSE_FAILURES:g} time in 100."
+    )
+
+
+def compare(
+    first: Annotated[Path, Argument(metavar="A.vcal")],
+    second: Annotated[Path, Argument(metavar="B.vcal")],
+    plot: Annotated[
+        Path | None, Option("--plot", metavar="OUT.png", help="Draw the bounds: .png, .svg or .pdf.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Bound how far two calibrations can differ on any passive device."""
+    from vnactl.calibration import comparison
+    from vnactl.calibration.solution import solve
+    from vnactl.files.atomic import write_files
+    from vnactl.files.vcal import read_vcal
+
+    if plot and plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"The plot's file name must end in .png, .svg or .pdf: {plot}.")
+    found = comparison.compare(*(solve(read_vcal(path), uncertainty=False) for path in (first, second)))
+    if plot:
+        from vnactl.report.plots import bounds
+
+        write_files({plot: bounds(found, plot.suffix.lower()[1:])})
+    for text in found.warnings:
+        warn(text)
+    names = ("e11", "e21", "e12", "e22")
+    if as_json:
+        lists = {name: found.bounds.get(name, [None] * len(found.frequency)) for name in names}
+        print_json(
+            {"frequency_hz": found.frequency, **lists, "with_switch_terms": found.whole, "warnings": found.warnings}
+        )
+        return
+    print("For any passive device, the two calibrations differ by no more than:")
+    kinds = {name: f"|ΔS{name[1:]}|" + f" / |S{name[1:]}|" * (name[1] != name[2]) for name in names}
+    rows = [
+        (kinds[name], f"{found.bounds[name].max():.2g}", f"{x.max():.2g}", hertz(found.frequency[x.argmax()]))
+        for name, x in found.whole.items()
+    ]
+    print_table([("", "Marks, Jargon, Juroshek", "with switch terms", "largest at"), *rows])
+    print(f"Wrote {plot}." if plot else "Add --plot OUT.png for the bounds over frequency.")
+
+
+def check(
+    name: Annotated[
+        str, Argument(metavar="CHECK", help="A check file, or a bundled name such as cable-test or noise.")
+    ],
+    bench: options.Bench,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="BENCH.yaml", help="Write the bench with the measured figures.")
+    ] = None,
+    kit: options.Kit = None,
+    unattended: options.Unattended = False,
+) -> None:
+    """Test the bench, or measure its noise, connector repeatability or cable stability."""
+    from vnactl.engine.bench_checks import run_check
+    from vnactl.engine.station import open_station
+    from vnactl.files.atomic import require_writable, write_files
+    from vnactl.files.bench import load_bench
+    from vnactl.files.check import load_check
+
+    from .terminal import operator_for
+
+    procedure, described = load_check(name), load_bench(bench)
+    if output:
+        if procedure.check in ("warm-up", "receivers") or output.suffix.lower() not in (".yaml", ".yml"):
+            raise InputError("-o names a .yaml file, and is for the noise, connector and cable checks.")
+        require_writable(output)
+    standards = described.load_kit(kit)
+    with open_station(described, warn) as station:
+        found = run_check(procedure, standards, station, operator_for(station.robot, unattended))
+    print(*found.lines, sep="\n")
+    if found.failures:
+        raise CheckFailed(" ".join(found.failures))
+    if output:
+        write_files({output: described.with_figures(found.figures, output)})
+    print(
+        f"Wrote {output}."
+        if output
+        else "Passed."
+        if procedure.limit.model_fields_set or not found.figures
+        else "Add -o BENCH.yaml to keep these figures."
+    )

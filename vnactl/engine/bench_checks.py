@@ -1,0 +1,157 @@
+"""Checks of the bench itself, and measurements of the figures that its uncertainty rests on."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from vnactl.calibration import characterisation, grid
+from vnactl.calibration.bench_model import Instability
+from vnactl.calibration.curve import Curve, Figure, at
+from vnactl.calibration.reading import Reading
+from vnactl.calibration.selection import choose_standard
+from vnactl.calibration.spikes import spikes
+from vnactl.calibration.standards import Kit
+from vnactl.errors import CheckFailed
+from vnactl.files import figures
+from vnactl.files.check import BenchCheck
+from vnactl.uncertainty import Complexes
+
+from .operator import Operator, have_connected
+from .station import S_PARAMETERS, Station
+from .step import Item, Step
+
+_WEAKEST, _NOISIEST = 0.03, 0.01  # of a bare port's raw reflection
+
+
+@dataclass
+class Findings:
+    lines: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    figures: dict[str, object] = field(default_factory=dict)  # as they stand under "uncertainty" in a bench file
+
+
+def run_check(check: BenchCheck, kit: Kit, station: Station, operator: Operator) -> Findings:
+    run = _Run(check, kit, station, operator)
+    {"noise": run.noise, "warm-up": run.warm_up, "receivers": run.receivers}.get(check.check, run.instability)()
+    return run.found
+
+
+class _Run:
+    def __init__(self, check: BenchCheck, kit: Kit, station: Station, operator: Operator) -> None:
+        self._check, self._kit, self._station, self._operator = check, kit, station, operator
+        self._stimulus = station.configure(station.bench.sweep.settings())
+        self._frequency = self._stimulus.frequency
+        self._ratios = [ratio for ratio in S_PARAMETERS if ratio in station.analyzer.ratios]
+        self._ports = sorted({ratio.source for ratio in self._ratios})
+        self.found = Findings()
+        operator.tell(f"{check.title}, on {station.setup().instrument}")
+
+    def _items(self, *roles: str) -> tuple[Item, ...]:
+        ends = self._station.bench.connectors()
+        return tuple(Item(i, role, choose_standard(self._kit, role, i, None, ends)) for i, role in enumerate(roles, 1))
+
+    def _readings(self, steps: Sequence[Step], sweeps: int) -> Iterator[Reading]:
+        for number, step in enumerate(steps, 1):
+            have_connected(self._operator, step, number, len(steps))
+            yield self._read(sweeps)
+
+    def _read(self, sweeps: int) -> Reading:
+        return self._station.read(self._check.title, self._ratios, sweeps, self._operator)[0]
+
+    def _reflections(self, sweeps: Complexes) -> Complexes:
+        """(..., ports, points), from (..., points, 2, 2)."""
+        return np.stack([sweeps[..., port - 1, port - 1] for port in self._ports], axis=-2)
+
+    def noise(self) -> None:
+        (reading,) = self._readings([Step(self._items("open", "short"))], self._check.repeats)
+        leakages = np.stack([reading.sweeps[:, :, 2 - port, port - 1] for port in self._ports], axis=1)
+        reflections = self._reflections(reading.sweeps)
+        if np.median(np.abs(leakages) / np.abs(reflections)) > 0.3:
+            raise CheckFailed(
+                "The ports are connected to each other, or do not reflect. Connect the open and the short."
+            )
+        found = characterisation.noise(self._frequency, reflections, leakages)
+        self.found.figures = figures.noise_entries(found, self._stimulus.if_bandwidth, self._stimulus.power)
+        self.found.lines = [
+            f"{name.replace('_', ' ')}: {figures.span(entry)}" for name, entry in self.found.figures.items()
+        ]
+
+    def instability(self) -> None:
+        """Of connectors or of cables: a load and a short on each port in turn, disturbed before every reading."""
+        kind, repeats = self._check.check, self._check.repeats
+        note = {
+            "connector": "Take both off, turn them a little, and connect them again with the torque wrench.",
+            "cable": "Leave both connected. Bend the cables as far as a measurement would, and let them rest.",
+        }[kind]
+        rounds = [self._items("load", "short"), self._items("short", "load")]
+        steps = [
+            Step(items, notes=(note,), handling=kind) if i else Step(items) for items in rounds for i in range(repeats)
+        ]
+        sweeps = np.array([each.sweeps for each in self._readings(steps, max(2, self._station.bench.sweeps))])
+        measured = {}
+        for port in self._ports:
+            loads, shorts = (
+                self._reflections(part)[:, :, port - 1] for part in np.split(sweeps, 2)[:: 1 if port == 1 else -1]
+            )
+            if np.median(np.abs(loads.mean(axis=1) / shorts.mean(axis=1)), axis=1).max() > 0.6:
+                raise CheckFailed(f"Port {port} did not read as a load and a short at every step. Run it again.")
+            standard = rounds[2 - port][port - 1].standard
+            assert standard
+            short = standard.nominal(self._frequency, standard.impedance or 50)[:, 0, 0]
+            measured[port] = characterisation.instability(self._frequency, loads, shorts, short, kind == "connector")
+            self._judge(f"Port {port}", measured[port], f"Replace or repair its {kind}.")
+        self.found.figures = {kind: figures.instability_entry(list(measured.values()))}
+
+    def warm_up(self) -> None:
+        check, sweeps = self._check, self._station.bench.sweeps
+        (last,) = self._readings([Step(self._items("open", "short"))], sweeps)
+        for number in range(1, check.repeats + 1):
+            self._station.wait(3600 * check.interval)
+            reading, self.found = self._read(sweeps), Findings()
+            for port, before, after in zip(
+                self._ports, self._reflections(last.mean), self._reflections(reading.mean), strict=True
+            ):
+                what = f"After {60 * number * check.interval:g} min, port {port}"
+                self._judge(what, characterisation.change(self._frequency, before, after), "It has not settled.")
+            if not self.found.failures:
+                return
+            self._operator.tell("\n".join(self.found.lines))
+            last = reading
+
+    def receivers(self) -> None:
+        step = Step((), notes=("Take everything off both ports.",), handling="bare")
+        (reading,) = self._readings([step], self._check.repeats)
+        for port, sweeps in zip(self._ports, self._reflections(reading.sweeps).swapaxes(0, 1), strict=True):
+            mean = sweeps.mean(axis=0)
+            size = np.maximum(np.abs(mean), 1e-15)
+            self.found.lines.append(
+                f"Port {port} reads a bare port as "
+                f"{20 * np.log10(size.min()):.1f} to {20 * np.log10(size.max()):.1f} dB."
+            )
+            faults = {
+                "is too weak or too strong": (size < _WEAKEST) | (size > 1 / _WEAKEST),
+                "is noisy": np.std(sweeps, axis=0, ddof=1) > 3 * _NOISIEST * np.maximum(size, _WEAKEST),
+                "has a spike": spikes(mean, 0.02 * float(size.mean())),
+            }
+            self.found.failures += [
+                f"Port {port} {fault} {grid.bands(self._frequency, where)}. Its source or a receiver needs service."
+                for fault, where in faults.items()
+                if where.any()
+            ]
+
+    def _judge(self, what: str, found: Instability, advice: str) -> None:
+        sizes: Mapping[str, Figure | None] = {
+            name: getattr(found, name) for name in type(self._check.limit).model_fields
+        }
+        curves = {name: figure for name, figure in sizes.items() if isinstance(figure, Curve)}
+        self.found.lines.append(
+            f"{what}: " + ", ".join(f"{name} up to {figures.text(name, max(c.values))}" for name, c in curves.items())
+        )
+        for name, curve in curves.items():
+            limit = getattr(self._check.limit, name)
+            over = at(curve, self._frequency, name) > at(limit, self._frequency, "the limit")
+            if limit is not None and over.any():
+                self.found.failures.append(
+                    f"{what}: the {name} changes by more than its limit {grid.bands(self._frequency, over)}. {advice}"
+                )

@@ -1,0 +1,56 @@
+"""The end of a guided calibration: from its readings to a solution, with all the checks that the bench allows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vnactl.calibration import grid
+from vnactl.calibration.correction import correct
+from vnactl.calibration.discrepancy import Discrepancy
+from vnactl.calibration.job import Job
+from vnactl.calibration.reading import Reading
+from vnactl.calibration.remarks import Remarks
+from vnactl.calibration.seven_term import SwitchTerms
+from vnactl.calibration.solution import Solution, solve
+from vnactl.calibration.twelve_term import TwelveTerm
+from vnactl.calibration.verification import Verdict, verify
+from vnactl.errors import InputError
+
+from . import history
+from .step import Step
+
+
+def verdict_of(solution: Solution, step: Step, reading: Reading) -> Verdict:
+    (item,) = step.items
+    assert item.standard
+    named = replace(item.standard, name=step.summary)
+    return verify(solution, reading, correct(solution, reading, item.port), named)
+
+
+def reviewed(job: Job, verifications: Sequence[tuple[Step, Reading]]) -> Solution:
+    """The solution, whose job keeps the outcome of the checks that cannot be made again from it alone."""
+    solution, remarks = solve(job), Remarks()
+    _against_history(solution, remarks)
+    for step, reading in verifications:
+        verdict = verdict_of(solution, step, reading)
+        (remarks.note if verdict.passed else remarks.doubt)(verdict.sentence())
+    return replace(solution, job=replace(job, warnings=(*job.warnings, *remarks.doubts), checks=tuple(remarks.checks)))
+
+
+def _against_history(solution: Solution, remarks: Remarks) -> None:
+    """Switch terms belong to a switch inside the instrument, so they should be what they were (Hall, 4.4)."""
+    if not isinstance(solution.model, TwelveTerm) or isinstance(solution.job.switch_terms, Job):
+        return
+    try:
+        last = solve(history.last_job(solution.job.setup, 2))
+    except InputError:
+        return
+    if not isinstance(last.model, TwelveTerm) or grid.difference(last.frequency, solution.frequency):
+        return
+    now, then = SwitchTerms.of(solution.model), SwitchTerms.of(last.model)
+    Discrepancy(
+        f"From this bench's calibration of {(last.job.setup.date or '')[:10]}, a switch term",
+        lambda: {"the forward one": now.forward - then.forward, "the reverse one": now.reverse - then.reverse},
+        0.03,
+        "The thru or a load is dirty or damaged, now or then. Clean and inspect them; else the instrument has changed.",
+        floor=0.002,  # what the receivers' gains may drift by between calibrations
+    ).report(solution.frequency, solution.complete and last.complete, remarks)

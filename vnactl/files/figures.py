@@ -1,0 +1,152 @@
+"""Uncertainty figures in YAML: one value, or a table of `frequency: value`."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from vnactl import units
+from vnactl.calibration.bench_model import BenchModel, Instability
+from vnactl.calibration.characterisation import Noise
+from vnactl.calibration.curve import Curve, Figure, scaled
+from vnactl.instrument import Sweep
+
+from .document import Section, quantity
+
+_NEPER = math.log(10) / 20
+TRACE_NOISE_BANDWIDTH = 1000.0
+
+
+def _figure(read: Callable[[str], float]) -> PlainValidator:
+    def one(text: Any) -> float:
+        if not isinstance(text, str):
+            raise ValueError("it should be a number, or a table of frequency: number")
+        if (number := read(text)) < 0:
+            raise ValueError(f'"{text}" is negative, and an uncertainty cannot be')
+        return number
+
+    def validate(given: Any) -> Figure:
+        if not isinstance(given, dict):
+            return one(given)
+        points = {units.parse(frequency, units.HERTZ): one(text) for frequency, text in given.items()}
+        if len(points) < max(2, len(given)):
+            raise ValueError("a table needs two frequencies or more, each once")
+        return Curve(tuple(sorted(points)), tuple(points[f] for f in sorted(points)))
+
+    return PlainValidator(validate)
+
+
+def _level(text: str) -> float:
+    """Linear, or in dB below 1."""
+    if not re.search("db$", units.tidy(text)):
+        return units.parse(text, units.PLAIN)
+    if (decibels := units.parse(text, units.DECIBELS)) >= 0:
+        raise ValueError(f'"{text}" should be negative, as in -70 dB')
+    return float(10 ** (decibels / 20))
+
+
+def _floor(text: str) -> float:
+    """The amplitude in √mW."""
+    if not -250 < (dbm := units.parse(text, {"dbm": 1.0, "dbm/hz": 1.0}, bare=None)) < 0:
+        raise ValueError(f'"{text}" is no noise floor; an example is -130 dBm/Hz')
+    return float(10 ** (dbm / 20))
+
+
+Level = Annotated[Figure, _figure(_level)]
+Gain = Annotated[Figure, _figure(lambda text: units.parse(text, {"db": _NEPER, "%": 0.01}, bare=None))]
+Angle = Annotated[Figure, _figure(lambda text: units.parse(text, units.RADIANS, bare=None))]
+
+
+class _Gains(Section):
+    magnitude: Gain
+    phase: Angle
+
+    def figures(self) -> Instability:
+        return Instability(**dict(self))
+
+
+class _Changes(_Gains):
+    reflection: Level
+    dof: float | None = Field(default=None, gt=1)
+
+
+class _Drift(Section):
+    per_hour: _Changes | None = None
+    per_kelvin: _Changes | None = None
+    typical_time: Annotated[float, quantity(units.HOURS, bare=None), Field(ge=0)] | None = None
+    typical_change: Annotated[float, quantity(units.KELVIN), Field(ge=0)] | None = None
+
+
+class BenchFigures(Section):
+    illustrative: bool = False
+    noise_floor: Annotated[Figure, _figure(_floor)] | None = None
+    trace_noise: Level | None = None
+    linearity: _Gains | None = None
+    drift: _Drift = _Drift()
+    cable: _Changes | None = None
+    connector: _Changes | None = None
+    crosstalk: Level | None = None
+
+    def model(self, identity: str, sweep: Sweep) -> BenchModel:
+        """With the noise of that power and IF bandwidth."""
+
+        def figures(given: _Gains | None) -> Instability | None:
+            return given.figures() if given else None
+
+        return BenchModel(
+            identity,
+            noise_floor=scaled(self.noise_floor, _floor_to_ratio(sweep.if_bandwidth, sweep.power)),
+            trace_noise=scaled(self.trace_noise, math.sqrt(sweep.if_bandwidth / TRACE_NOISE_BANDWIDTH)),
+            linearity=figures(self.linearity),
+            drift_per_hour=figures(self.drift.per_hour),
+            drift_per_kelvin=figures(self.drift.per_kelvin),
+            typical_hours=self.drift.typical_time,
+            typical_kelvin=self.drift.typical_change,
+            cable=figures(self.cable),
+            connector=figures(self.connector),
+            crosstalk=self.crosstalk,
+            illustrative=self.illustrative,
+        )
+
+
+def _floor_to_ratio(if_bandwidth: float, power: float) -> float:
+    """From a noise amplitude in √mW and 1 Hz to the noise on each part of a ratio."""
+    return float(math.sqrt(if_bandwidth / 2) / 10 ** (power / 20))
+
+
+def text(name: str, number: float) -> str:
+    """A figure as a bench file has it."""
+    if name == "noise_floor":
+        return f"{20 * math.log10(max(number, 1e-12)):.1f} dBm/Hz"
+    return {"magnitude": f"{number / _NEPER:.3g} dB", "phase": f"{math.degrees(number):.3g}°"}.get(
+        name, f"{number:.3g}"
+    )
+
+
+def span(entry: Any) -> str:
+    ordered = sorted(entry.values(), key=lambda each: float(each.split()[0]))
+    return f"{ordered[0]} to {ordered[-1]}"
+
+
+def _table(name: str, curves: Sequence[Curve], factor: float = 1.0) -> dict[str, str]:
+    """The largest of the curves, which have the same frequencies."""
+    rows = zip(curves[0].frequency, *(curve.values for curve in curves), strict=True)
+    return {units.hertz(frequency): text(name, factor * max(values)) for frequency, *values in rows}
+
+
+def noise_entries(found: Noise, if_bandwidth: float, power: float) -> dict[str, object]:
+    return {
+        "noise_floor": _table("noise_floor", [found.floor], 1 / _floor_to_ratio(if_bandwidth, power)),
+        "trace_noise": _table("trace_noise", [found.trace], math.sqrt(TRACE_NOISE_BANDWIDTH / if_bandwidth)),
+        "crosstalk": _table("crosstalk", [found.crosstalk]),
+    }
+
+
+def instability_entry(ports: Sequence[Instability]) -> dict[str, object]:
+    """A bench has one set of figures for both ports, so the worse port gives them."""
+    tables = {
+        name: _table(name, [getattr(port, name) for port in ports]) for name in ("reflection", "magnitude", "phase")
+    }
+    return {**tables, "dof": str(ports[0].dof)}

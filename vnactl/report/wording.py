@@ -1,0 +1,34 @@
+"""Numbers with their uncertainty, rounded to two significant digits of it."""
+
+import math
+
+from vnactl.calibration.corrected import Corrected
+from vnactl.calibration.derived import UNITS, Interval, interval, quantities_of
+
+HEADINGS = {"db": "Magnitude", "vswr": "VSWR", "magnitude": "Linear magnitude"}
+
+
+def heading(quantity: str) -> str:
+    unit = "ps" if quantity == "group_delay" else UNITS[quantity]
+    return HEADINGS.get(quantity, quantity.replace("_", " ").capitalize()) + f" ({unit})" * bool(unit)
+
+
+def intervals(result: Corrected, name: str) -> dict[str, Interval]:
+    return {quantity: interval(result, name, quantity) for quantity in quantities_of(result, name)}
+
+
+def interval_text(quantity: str, found: Interval, i: int) -> str:
+    scale = 1e12 if quantity == "group_delay" else 1
+    middle, low, high = (scale * float(x[i]) for x in (found.value, found.low, found.high))
+    if math.isnan(high) or low == high:
+        return f"{middle:.5g}"
+    if (quantity == "phase" and high - low >= 360) or (math.isinf(low) and math.isinf(high)):
+        return "undetermined"
+    if math.isinf(high):
+        return f"above {low:.4g}"
+    if math.isinf(low) or low == {"magnitude": 0, "vswr": 1}.get(quantity):
+        return f"below {high:.4g}"
+    digits = min(9, max(0, 1 - math.floor(math.log10(max(high - middle, 1e-12)))))
+    up, down = f"{high - middle:.{digits}f}", f"{middle - low:.{digits}f}"
+    alike = up == down or abs(high + low - 2 * middle) < 0.05 * (high - middle)
+    return f"{middle:z.{digits}f} " + (f"± {max(up, down, key=float)}" if alike else f"+{up}/−{down}")
