@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import csv, line
 
 import vnactl
+from cases import csv, line
 from support import FLUSH, Analyser, normal, save, write_yaml
 from vnactl.calibration.methods import METHODS
 from vnactl.files.bench import load_bench
@@ -37,9 +37,11 @@ def record_readings():
     save("line", analyser.read(line(0.015)))
     save("switch", FLUSH * np.array([[analyser.reverse.s[:, 0, 0]], [analyser.forward.s[:, 0, 0]]]).transpose(2, 0, 1))
     for name in ("bench", "near", "far"):
-        vnactl.solve(vnactl.load_job(write_yaml("solt.yaml", method="solt", standards=analyser.solt()))).save(
-            f"{name}.vcal"
-        )
+        vnactl.solve(
+            vnactl.load_job(write_yaml("solt.yaml", method="solt", standards=analyser.solt(uncertainty=0.002)))
+        ).save(f"{name}.vcal")
+    save("dut", analyser.read(0.5 * FLUSH))
+    save("certificate", 0.5 * FLUSH)
     for name in ("p12", "p13", "p23"):
         save(name, analyser.read(0.3 * FLUSH))
     csv("load.csv", p1=np.ones(5), p2=np.ones(5), p3=np.ones(5))

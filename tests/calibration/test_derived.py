@@ -5,9 +5,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 import skrf
-from cases import CASES, LOAD, OPEN, SHORT, C, Lab, delayed, gamma, line, two_port
 
 import vnactl
+from cases import CASES, LOAD, OPEN, SHORT, C, Lab, delayed, gamma, line, two_port
 from support import FLUSH, FREQUENCY, network, normal, save, write_yaml
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cases import CASES
 
 import vnactl
+from cases import CASES
 from vnactl.calibration.correction import correct
 from vnactl.calibration.definitions import Table
 from vnactl.calibration.job import Job

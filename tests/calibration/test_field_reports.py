@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from cases import CASES, THRU, Lab, delayed
 
 import vnactl
+from cases import CASES, THRU, Lab, delayed
 from support import FLUSH, network, save, write_yaml
 from vnactl.calibration.methods import METHODS
 
@@ -52,9 +52,10 @@ def test_a_wrong_thru_delay_shows_when_the_switch_terms_are_known():
     case = lab.case("solt", [*lab.sol(1, 2), thru], switched=True)
     assert not solved(case).warnings
     thru["definition"] = lab.file(delayed(80e-12)[:, None, None] * FLUSH)
-    (warning,) = solved(case).warnings
-    assert "is not as defined" in warning
-    assert "from 2 GHz to 5 GHz" in warning
+    warning = solved(case).warnings[-1]
+    assert warning.startswith("Solved as unknown")
+    assert "in S21, which is beyond 0.05 from 2 GHz to 5 GHz" in warning
+    assert "Hall's consistency condition" in solved(case, switch_terms=None).warnings[0]
 
 
 def test_a_spike_in_a_standards_reading_is_reported_with_its_frequency_and_a_band_switch_is_not():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from cases import CASES, OPEN, SHORT, Lab, csv, line
 
 import vnactl
-from support import FLUSH, save
+from cases import CASES, OPEN, SHORT, C, Lab, csv, delayed, line
+from support import FLUSH, FREQUENCY, normal, save, write_yaml
 
 
 def entry(index, **keys):
@@ -46,6 +46,10 @@ def on_one_circle(case):
         ("one-path, reversed", entry(0, port=2), "it calibrates port 1"),
         ("sol, sliding load", lambda case: [drop(-1)(case) for _ in range(2)], "three positions or more"),
         ("sol, sliding load", drop(2), "needs a fixed load from 1 GHz to 2 GHz"),
+        ("solt", entry(6, estimate="50 ps"), "is for an unknown thru"),
+        ("solt", lambda case: [key(kit="ideal")(case), entry(0, definition="short")(case)], "cannot define the open"),
+        ("solt", key(adjust=[{"extend": "35 ps", "uncertainty": 0.2}]), "one of the units"),
+        ("scalar", lambda case: entry(0, raw=save("leak", 1e-5 * FLUSH))(case), "does not transmit"),
         ("tms", drop(1), "Seven terms need seven equations"),
         ("tmso", drop(1), "five two-ports or pairs"),
         ("tmso", lambda case: case.keys["standards"].__setitem__(4, case.keys["standards"][2]), "too few or too alike"),
@@ -121,3 +125,70 @@ def test_a_reflects_uncertainty_is_that_of_its_difference_between_the_ports(meth
     slope = (result(1e-6).network.s - result(-1e-6).network.s)[:, 0, 0] / 2e-6
     np.testing.assert_allclose(result(0, uncertainty=0.01).covariance[:, 0, 0], np.abs(0.01 * slope) ** 2, rtol=1e-6)
     assert any("difference of the reflect" in text for text in result(0).not_stated)
+
+
+def swapped(first, second):
+    def change(case):
+        a, b = (case.keys["standards"][i] for i in (first, second))
+        a["raw"], b["raw"] = b["raw"], a["raw"]
+
+    return change
+
+
+def with_a_stray_sweep(case):
+    standards = case.keys["standards"]
+    standards[0]["raw"] = [standards[0]["raw"], standards[3]["raw"], standards[1]["raw"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "warning"),
+    [
+        ("trl, flush thru", swapped(0, 1), "shorter than the thru"),
+        ("tmr", swapped(1, 2), "Were two standards mixed up"),
+        ("six-port", swapped(0, 4), "contradict each other"),
+        ("solt", same_reading(2, 6), "transmits as the thru does"),
+        ("solt", with_a_stray_sweep, "Sweep 3 of the open"),
+    ],
+)
+def test_files_that_were_mixed_up_give_a_warning(name, change, warning):
+    case = CASES[name](0)
+    assert not any(warning in text for text in vnactl.solve(vnactl.load_job(case.write())).warnings)
+    change(case)
+    assert any(warning in text for text in vnactl.solve(vnactl.load_job(case.write())).warnings)
+
+
+def test_sliding_load_positions_that_meet_are_named_in_spite_of_noise():
+    lab = Lab()
+    elements = [0.03 * delayed(t) + 1e-4 * normal(lab.rng, 5) for t in np.arange(6) * 250e-12]  # all alike at 4 GHz
+    positions = [{"role": "sliding-load", "port": 1, "raw": lab.file(lab.reflect(g))} for g in elements]
+    job = write_yaml("job.yaml", method="sol", standards=[*lab.sol(1)[:2], *positions])
+    assert "4 GHz" in vnactl.solve(vnactl.load_job(job)).warnings[0]
+
+
+def test_a_slotted_lines_repeated_readings_may_be_of_different_minima():
+    case = CASES["slotted-line"](0)
+    _, maximum, minimum, position = np.loadtxt(case.raw, delimiter=",", skiprows=1).T
+    half_wave = 500 * C / np.sqrt(FREQUENCY**2 - 0.7e9**2)
+    again = csv("again.csv", maximum=maximum, minimum=minimum, position_mm=position + half_wave)
+    found = vnactl.solve(vnactl.load_job(case.write())).correct([case.raw, again])
+    np.testing.assert_allclose(found.network.s, case.truth, atol=1e-9)
+
+
+def test_powers_that_no_reflection_gives_and_a_thru_that_seems_to_lead_get_a_warning():
+    impossible = csv("odd.csv", **{f"p{i}": np.full(5, 10.0 if i == 1 else 0.001) for i in range(1, 5)})
+    assert (
+        "No reflection gives"
+        in vnactl.solve(vnactl.load_job(CASES["multiprobe"](0).write())).correct(impossible).warnings[-1]
+    )
+    f = np.array([2e9, 7e9, 12e9])
+    lab = Lab(0, f)
+    case = lab.case(
+        "solr", [*lab.one_ports(), lab.two("thru", delayed(190e-12, f)[:, None, None] * FLUSH, False)], switched=True
+    )
+    assert "too coarse" in vnactl.solve(vnactl.load_job(case.write())).warnings[0]
+
+
+def test_a_result_does_not_overwrite_its_raw_file():
+    case = CASES["solt"](0)
+    with pytest.raises(vnactl.InputError, match="also an input"):
+        vnactl.solve(vnactl.load_job(case.write())).correct(case.raw).save(case.raw)

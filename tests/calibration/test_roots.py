@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from cases import C, Lab, delayed, two_port
 
 import vnactl
+from cases import C, Lab, delayed, two_port
 from support import FLUSH, network, normal
 from vnactl.calibration import roots
 from vnactl.calibration.remarks import Remarks

@@ -17,7 +17,7 @@ S = [Ratio.S11, Ratio.S21, Ratio.S12, Ratio.S22]
 
 def opened(model):
     bench = Bench()
-    bench.hardware = Hardware(1, noise_floor=-np.inf, trace_noise=0)
+    bench.hardware = Hardware(1, noise_floor=-np.inf, trace_noise=0, instability=0)
     bench.connect("amplifier")
     with Server(model, bench) as server:
         link = Connection(server.resource, timeout=2)

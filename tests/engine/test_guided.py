@@ -57,7 +57,7 @@ def findings(prompts):
 @pytest.mark.parametrize("bench", BENCHES)
 @pytest.mark.parametrize("procedure", ["solt", "solt-isolation"])
 def test_with_perfect_standards_only_noise_parts_the_result_from_the_truth(bench, procedure):
-    quiet = bench_file(bench, ports={}, sweep={"if_bandwidth": 10, "power": 0})
+    quiet = bench_file(bench, ports={}, simulator={"instability": 0}, sweep={"if_bandwidth": 10, "power": 0})
     _, prompts, lines = run(bench=quiet, procedure=procedure, kit="ideal")
     assert not findings(prompts)
     assert all(line.error < 3e-4 and line.raw_error > 0.01 for line in lines.values())

@@ -21,7 +21,7 @@ def nominal(name, fields, head=""):
 
 def test_a_data_sheets_units_and_si_units_give_one_standard():
     sheet = nominal("open", "delay: 30, loss: 2.2, c0: 50, c1: -300, c2: 20, c3: -0.16", "units: keysight\n")
-    si = nominal("open", "delay: 30 ps, loss: 2.2 GOhm/s, c0: 50e-15, c1: -300e-27, c2: 20e-36, c3: -0.16e-45")
+    si = nominal("open", "delay: 30 ps, loss: 2.2 GOhm/s, c0: 50 fF, c1: -300e-27, c2: 20e-36, c3: -0.16e-45")
     np.testing.assert_allclose(sheet, si, rtol=1e-14)
 
 
@@ -69,9 +69,11 @@ def test_a_standard_takes_from_the_kit_what_it_does_not_state():
         ("load: {data: x.s1p, delay: 0}", "load.delay does not apply"),
         ("load: {data: x.s1p}", "line 2: x.s1p does not exist"),
         ("load: {uncertainty: 0,01}", "decimal comma"),
-        ("load: {uncertainty: -1}", "uncertainty should be greater"),
+        ("load: {uncertainty: -1}", "is negative"),
         ("load: {resistance: '1,000'}", "ambiguous"),
         ("open: {delay: }", "line 2: delay has no value"),
+        ("thru: {length: 15 mm}", "gives no delay"),
+        ("open: {coefficient_uncertainty: {delay: 0.2}}", "Check its unit"),
         ("match: {}", "needs a role"),
         ("load: {}\n  load: {}", 'line 3: "load" is given twice'),
         ("load: {}\nversion: 2", "Upgrade vnactl"),

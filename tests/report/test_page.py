@@ -16,9 +16,9 @@ def page(name="device", **keys):
 
 def test_the_report_is_self_contained_and_shows_the_budget():
     html = page(uncertainty=0.01)
-    assert html.count("<svg") == 5
+    assert html.count("<svg") == 9
     assert not re.search(r"https?:|<script|src=", html)
-    assert "<td>definition of ideal load on port 1</td>" in html
+    assert "</span>definition of ideal load on port 1</td>" in html
     assert re.search(r"-?\d+\.\d+ ± \d\.\d+", html)
 
 

@@ -7,7 +7,7 @@ from support import normal
 from vnactl.uncertainty import Influence, exp, log, magnitude, sqrt, uncertain, value, where
 from vnactl.uncertainty.evaluation import circular, scatter
 from vnactl.uncertainty.linalg import solve
-from vnactl.uncertainty.propagation import budget, covariance, shares, variance_of_sum
+from vnactl.uncertainty.propagation import covariance, cross_covariance, radial_budget, shares
 
 FORMULAS = {
     "arithmetic": lambda a, b, c: [(a + 2) * b / c - 1j, 3 - a, 2 / b, -c, a * a - b],
@@ -45,6 +45,11 @@ def test_influences_with_one_identity_are_one_cause():
     np.testing.assert_allclose(covariance([first - independent(np.ones(2), "other")])[:, 0, 0], 2)
 
 
+def variance_of_sum(x, weights):
+    first, second = (each.ravel() for each in np.indices((len(weights),) * 2))
+    return np.sum(cross_covariance([x], [x], first, second)[:, 0, 0] * weights[first] * weights[second])
+
+
 def test_noise_averages_out_over_frequency_and_a_common_influence_does_not():
     mean = np.full(100, 0.01)
     assert variance_of_sum(independent(np.ones(100), "noise", 0.1, per_point=True), mean) == pytest.approx(1e-4)
@@ -64,8 +69,11 @@ def test_type_a_gives_the_sample_covariance_of_the_mean_also_across_frequency(n,
 
 def test_the_budget_adds_up_to_the_variance():
     x = independent(np.ones(3), "a", 0.3) * 2 + independent(np.ones(3), "b", 0.8)
-    np.testing.assert_allclose(sum(budget(x).values()), np.trace(covariance([x]), axis1=1, axis2=2))
-    assert shares(x) == [("b", pytest.approx(0.64)), ("a", pytest.approx(0.36))]
+    np.testing.assert_allclose(sum(radial_budget(x).values()).sum(axis=0), np.trace(covariance([x]), axis1=1, axis2=2))
+    assert [(label, share.mean()) for label, share in shares(x).items()] == [
+        ("b", pytest.approx(0.64)),
+        ("a", pytest.approx(0.36)),
+    ]
 
 
 def test_uncertainty_is_never_dropped_in_silence():
