@@ -8,7 +8,7 @@ demo: $(VENV)/.run
 	$(BIN)/vnactl demo --out vnactl-demo
 
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

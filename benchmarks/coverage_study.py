@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 
 import simulated_instrument as simulator
-from simulated_instrument.bench import Stimulus as SimulatedStimulus
 from simulated_instrument.control import Control
+from simulated_instrument.sweep import Stimulus as SimulatedStimulus
 from vnactl.calibration.correction import correct
 from vnactl.calibration.job import Job, Measured
 from vnactl.calibration.reading import Reading

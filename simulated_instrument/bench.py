@@ -3,12 +3,12 @@
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .hardware import Hardware, Waves
+from .hardware import Hardware
 from .instability import Conditions
 from .networks import (
     DEVICES,
@@ -19,32 +19,14 @@ from .networks import (
     bare_port,
     between,
     generator,
-    matrix,
-    normal,
     with_hair,
 )
 from .standards import build
+from .sweep import Stimulus, Sweep, joined
 
 NOTHING = "nothing"
 FAULTS = ("hair", "damaged-load", "moved-cable", "worn-cable", "cold", "dead-receiver")
 _SOURCE_OFF = -200.0
-
-
-@dataclass(frozen=True)
-class Stimulus:
-    start: float
-    stop: float
-    points: int
-    if_bandwidth: float
-    power: float
-
-    @property
-    def frequency(self) -> Reals:
-        return np.linspace(self.start, self.stop, self.points)
-
-    @property
-    def seconds(self) -> float:
-        return self.points * (1.1 / self.if_bandwidth + 20e-6)
 
 
 class Bench:
@@ -138,9 +120,9 @@ class Bench:
 
     def truth(self, frequency: Reals) -> Complexes:
         """The true (points, 2, 2) S-parameters of what is connected."""
-        return _joined(self._networks(), frequency)
+        return joined(self._networks(), frequency)
 
-    def sweep(self, stimulus: Stimulus, sources: int, source_on: bool, triggered: bool) -> "Sweep":
+    def sweep(self, stimulus: Stimulus, sources: int, source_on: bool, triggered: bool) -> Sweep:
         """Starts a sweep. Its noise depends on how often this connection was triggered, so a run can be repeated."""
         key = (self.connected, triggered)
         self._sweeps[key] += 1
@@ -156,74 +138,8 @@ class Bench:
             time.monotonic() + stimulus.seconds * sources,
         )
 
-    def finish(self, sweep: "Sweep") -> None:
+    def finish(self, sweep: Sweep) -> None:
         """Waits for a sweep. Unless the bench runs in real time, waiting costs nothing: only not waiting does."""
         if self.realtime:
             time.sleep(max(0.0, sweep.ends - time.monotonic()))
         sweep.ends = 0.0
-
-
-def _joined(networks: list[Network], frequency: Reals) -> Complexes:
-    parts = [network(frequency) for network in networks]
-    return parts[0] if len(parts) == 1 else matrix(parts[0][:, 0, 0], 0, 0, parts[1][:, 0, 0])
-
-
-@dataclass
-class Sweep:
-    """One sweep of what was connected when it began."""
-
-    hardware: Hardware
-    stimulus: Stimulus
-    networks: list[Network]
-    conditions: Conditions
-    loose: int | None
-    key: tuple[object, ...]
-    ends: float
-    _waves: dict[int, Waves] = field(default_factory=dict)
-
-    @property
-    def finished(self) -> bool:
-        return time.monotonic() >= self.ends
-
-    def truth(self) -> Complexes:
-        return _joined(self.networks, self.stimulus.frequency)
-
-    def waves(self, source: int) -> Waves:
-        if source not in self._waves:
-            f, device = self.stimulus.frequency, self.truth()
-            rng = generator(self.hardware.seed, "sweep", *self.key, source)
-            if self.loose:  # a gap that differs from sweep to sweep adds a reflection
-                device = device.copy()
-                device[:, self.loose - 1, self.loose - 1] += 0.1 * normal(rng, ()) * np.sqrt(f / f[-1])
-            clean = self.hardware.waves(f, device, source, self.stimulus.power, self.conditions)
-            self._waves[source] = self.hardware.received(clean, self.stimulus.if_bandwidth, rng)
-        return self._waves[source]
-
-
-@dataclass
-class Sweeper:
-    """The trigger state of one channel. Data change only when a sweep has ended."""
-
-    bench: Bench
-    continuous: bool = True
-    running: Sweep | None = None
-    latest: Sweep | None = None
-    single: bool = False
-
-    def start(self, stimulus: Stimulus, sources: int, source_on: bool) -> None:
-        self.continuous, self.single = False, True
-        self.running = self.bench.sweep(stimulus, sources, source_on, triggered=True)
-
-    def hold(self) -> None:
-        self.continuous, self.single, self.running = False, False, None
-
-    def wait(self) -> None:
-        if self.running and self.single:
-            self.bench.finish(self.running)
-
-    def advance(self, stimulus: Stimulus, sources: int, source_on: bool) -> None:
-        if self.running and self.running.finished:
-            self.latest, self.running, self.single = self.running, None, False
-        if self.continuous and not self.running:
-            self.running = self.bench.sweep(stimulus, sources, source_on, triggered=False)
-            self.latest = self.latest or self.running

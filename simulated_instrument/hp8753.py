@@ -10,8 +10,10 @@ from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 
-from .bench import Bench, Stimulus, Sweep, Sweeper
+from .bench import Bench
 from .networks import Complexes
+from .sweep import Stimulus, Sweep
+from .trigger import Sweeper
 
 _POINTS = (3, 11, 21, 26, 51, 101, 201, 401, 801, 1601)
 _BANDWIDTHS = (10, 30, 100, 300, 1000, 3000, 3700, 6000)

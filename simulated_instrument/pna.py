@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from .bench import Bench, Stimulus, Sweeper
+from .bench import Bench
 from .networks import Complexes, Reals
 from .scpi import Call, Handler, Interpreter, ScpiError
+from .sweep import Stimulus
+from .trigger import Sweeper
 
 _LOWEST, _HIGHEST = 10e6, 26.5e9
 _BANDWIDTHS = [

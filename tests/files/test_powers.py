@@ -18,6 +18,7 @@ def read(content):
     "content",
     [
         CLEAN,
+        CLEAN.replace("\n", ",note\n"),
         CLEAN.replace(",", ";").replace(".", ",").replace("\n", ";\r\n").encode("utf-8-sig"),
         CLEAN.replace(",", "\t").encode("utf-16"),
         "Bench 3, Monday\n\n" + CLEAN.upper().replace(",", ", ") + ",,,\n",
@@ -33,6 +34,7 @@ def test_a_table_as_people_save_it_reads_like_the_clean_one(content):
 @pytest.mark.parametrize(
     ("content", "complaint"),
     [
+        (CLEAN.replace("1.5", "#N/A"), "line 2: frequency"),
         (CLEAN[:-5], "line 3: the row does not have"),
         (CLEAN.replace("0.01", "NaN"), 'line 3: p2: "NaN" is not a number'),
         (CLEAN.replace("0.01", "-20"), "line 3.*decibels"),

@@ -78,11 +78,19 @@ def test_the_simulator_makes_standards_as_far_off_as_each_kind_says(entry):
 
 
 @pytest.mark.parametrize(
-    "text", [CSV, CSV.replace(", ", ";").replace(".", ","), "% lab\n" + CSV.replace(", ", "\t").upper() + "\n\n"]
+    "text",
+    [
+        CSV,
+        CSV.replace(",", ";"),
+        CSV.replace("Freq", "Frequency (GHz)").replace("e9", ""),
+        CSV.replace(", ", ";").replace(".", ","),
+        "% lab\n" + CSV.replace(", ", "\t").upper() + "\n\n",
+    ],
 )
 def test_a_certificate_as_people_save_it(text):
     Path("a.csv").write_text(text, encoding="utf-16")
     table = read_certificate(Path("a.csv")).table
+    assert table.frequency.tolist() == [1e9, 5e9]
     assert table.s[:, 0, 0].tolist() == [0.1 + 0.2j, 0.1 + 0.3j]
     assert table.covariance[0].tolist() == [[4e-6, 1.5e-6], [1.5e-6, 1e-6]]
 

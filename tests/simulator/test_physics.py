@@ -3,9 +3,9 @@ import pytest
 import skrf
 
 from simulated_instrument import Bench
-from simulated_instrument.bench import Stimulus
 from simulated_instrument.hardware import Hardware
 from simulated_instrument.networks import DEVICES, amplifier
+from simulated_instrument.sweep import Stimulus
 from support import network
 from vnactl.engine.robot import description
 from vnactl.files.kit import load_kit

@@ -30,7 +30,7 @@ class Discrepancy:
 
     subject: str  # completes "... differs by"
     differences: Callable[[], Mapping[str, Array]]  # worked out only when asked for
-    limit: float  # for a budget that is too incomplete to judge by
+    limit: float  # beyond the 95 % region, where the budget is too incomplete to judge by alone
     advice: str
     floor: float = 1e-9  # a standard uncertainty that is granted in any case
 
@@ -43,9 +43,10 @@ class Discrepancy:
             chances = [region(x + granted).chance_beyond(np.zeros(1, dtype=complex)) for x in differences.values()]
             wrong = beyond_chance(np.array(chances), _FALSE_ALARMS)
         else:
-            wrong = sizes.max(axis=0) > self.limit
+            stated = [np.nan_to_num(region(x).major, posinf=0) for x in differences.values()]
+            wrong = (sizes - np.array(stated)).max(axis=0) > self.limit
         most = f"{sizes.max():.2g}" + (f" in {list(differences)[sizes.max(axis=1).argmax()]}" if len(sizes) > 1 else "")
-        allowed = "its uncertainty" if complete else f"{self.limit:g}"
+        allowed = "its uncertainty" if complete else f"the limit of {self.limit:g}"
         if wrong.any():
             where = grid.bands(frequency, wrong, most=2)
             remarks.doubt(f"{self.subject} differs by up to {most}, which is beyond {allowed} {where}. {self.advice}")

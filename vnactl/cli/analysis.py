@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -14,37 +13,15 @@ from vnactl import units
 from vnactl.errors import InputError
 
 from . import options
+from .recorded import Recorded
 from .summary import print_json, print_list, print_table, warn
 
 if TYPE_CHECKING:
     from vnactl.calibration.corrected import Corrected
-    from vnactl.calibration.job import Job
-    from vnactl.calibration.solution import Solution
     from vnactl.calibration.what_if import Deviation
 
 At = Annotated[str, Option("--at", metavar="FREQUENCY", help="Such as 5GHz. The nearest point is taken.")]
 Parameter = Annotated[str | None, Option("--parameter", metavar="S21", help="Needed unless the result has only one.")]
-
-
-class Recorded:
-    """A calibration and the recorded sweeps of a device, which can be solved and corrected again and again."""
-
-    def __init__(self, calibration: Path, raw: list[str], reverse: list[str] | None, port: int | None) -> None:
-        from vnactl.files.readings import find_files, name_of, read_reading
-        from vnactl.files.vcal import read_vcal
-
-        self.job, self._port = read_vcal(calibration), port
-        self.reading, *self._turned = (
-            read_reading(name_of(paths), paths, self.job.band)
-            for paths in map(find_files, filter(None, (raw, reverse)))
-        )
-
-    def solved(self, job: Job | None = None) -> tuple[Solution, Corrected]:
-        from vnactl.calibration.correction import correct
-        from vnactl.calibration.solution import solve
-
-        solution = solve(job or self.job)
-        return solution, correct(solution, self.reading, self._port, next(iter(self._turned), None))
 
 
 def _point(result: Corrected, at: str) -> int:

@@ -9,6 +9,7 @@ from vnactl.errors import InputError
 from vnactl.files.atomic import protect
 
 from . import options
+from .recorded import Recorded
 from .summary import print_calibration, print_list, print_result, print_table, warn
 
 if TYPE_CHECKING:
@@ -62,23 +63,22 @@ def correct(
     port: options.Port = None,
 ) -> None:
     """Correct recorded raw sweeps of a device."""
-    from vnactl.calibration import correction
     from vnactl.calibration import solution as core
     from vnactl.files.multiport import correct_multiport
-    from vnactl.files.readings import find_files, name_of, read_reading
+    from vnactl.files.readings import find_files
     from vnactl.files.vcal import read_vcal
     from vnactl.report.facts import device_facts
 
-    solution, paths, turned = core.solve(read_vcal(calibration)), find_files(raw), find_files(reverse or [])
+    paths, turned = find_files(raw), find_files(reverse or [])
     protect(paths + turned, output)
     if paths[0].suffix.lower() in (".yaml", ".yml"):
         if len(paths) > 1 or turned or port:
             raise InputError("A multiport's YAML file names all of its readings, so give nothing beside it.")
+        solution = core.solve(read_vcal(calibration))
         _write(solution, correct_multiport(solution, paths[0]), device_facts(paths[0].name), output, report)
         return
-    forward, *back = (read_reading(name_of(each), each, solution.job.band) for each in (paths, turned) if each)
-    result = correction.correct(solution, forward, port, next(iter(back), None))
-    _write(solution, result, device_facts(forward.name, len(paths)), output, report)
+    recorded = Recorded(calibration, raw, reverse, port)
+    _write(*recorded.solved(), device_facts(recorded.reading.name, len(paths)), output, report)
 
 
 def adapter(

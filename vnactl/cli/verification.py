@@ -12,7 +12,7 @@ from vnactl.errors import CheckFailed, InputError
 from vnactl.units import hertz
 
 from . import options
-from .analysis import Recorded
+from .recorded import Recorded
 from .summary import print_json, print_list, print_table, warn
 
 if TYPE_CHECKING:

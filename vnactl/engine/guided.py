@@ -1,24 +1,22 @@
 """A guided calibration: ask, measure, check and record, until every step has its reading."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from vnactl.calibration import grid
-from vnactl.calibration.job import TRANSMITTING, Job, Measured, Setup, reference_impedance
+from vnactl.calibration.job import TRANSMITTING, Job, Measured, reference_impedance
 from vnactl.calibration.methods import method_named
 from vnactl.calibration.reading import Reading
 from vnactl.calibration.solution import Solution, solve
 from vnactl.calibration.standards import Kit
 from vnactl.errors import InputError, Stopped, VnactlError
 from vnactl.files.atomic import require_writable
-from vnactl.files.journal import Entry, Journal, journal_path, read_journal, write_journal
+from vnactl.files.journal import Entry, Journal, journal_path, write_journal
 from vnactl.files.procedure import Procedure
 from vnactl.files.vcal import write_vcal
 from vnactl.limits import MAX_DATA_BYTES
-from vnactl.uncertainty import Reals
 from vnactl.units import hertz
 
 from . import history
@@ -27,9 +25,9 @@ from .handling import Handling
 from .operator import Choice, Operator, Prompt
 from .plan import make_plan, ports_of
 from .requirements import derived_switch_terms, ratios_to_read, require_tables_cover
+from .resuming import earlier_journal, require_same
 from .review import reviewed, verdict_of
 from .station import SWITCH_TERMS, Station
-from .step import Step
 
 
 def calibrate(
@@ -45,7 +43,7 @@ def calibrate(
 ) -> Solution:
     """Runs the procedure and writes the calibration. Until then, a journal beside `output` holds what was accepted."""
     require_writable(output)
-    earlier = _earlier_journal(output, resume, restart)
+    earlier = earlier_journal(output, resume, restart)
     run = _Run(procedure, kit, station, operator, journal_path(output), earlier, switch_terms)
     try:
         solution = run.until_accepted()
@@ -60,20 +58,6 @@ def calibrate(
     except InputError as error:
         operator.tell(f"The next calibration cannot be checked against this one: {error}")
     return solution
-
-
-def _earlier_journal(output: Path, resume: bool, restart: bool) -> Journal | None:
-    path = journal_path(output)
-    if resume and restart:
-        raise InputError("Give --resume or --restart, not both.")
-    if resume and not path.exists():
-        raise InputError(f"There is nothing to resume: {path} does not exist. Check -o, or start without --resume.")
-    if restart or not path.exists():
-        return None
-    journal = read_journal(path)
-    if journal.entries and not resume:
-        raise InputError(f"{path} holds an unfinished calibration. Go on with --resume, or discard it with --restart.")
-    return journal if journal.entries else None
 
 
 @dataclass(frozen=True)
@@ -116,7 +100,7 @@ class _Run:
         last = {port: history.recall(setup, port, stimulus.frequency) for port in ports}
         self._checker = Checker(plan, stimulus.frequency, impedance, last)
         if earlier:
-            _require_same(earlier, setup, stimulus.frequency, plan)
+            require_same(earlier, setup, stimulus.frequency, plan)
         self._journal = earlier or Journal(setup)
         write_journal(path, self._journal)
         if station.robot:
@@ -241,17 +225,3 @@ class _Run:
         except InputError as error:
             return None, (*job.warnings, str(error))
         return solution, solution.doubts
-
-
-def _require_same(journal: Journal, setup: Setup, frequency: Reals, plan: Sequence[Step]) -> None:
-    problems = [
-        f"the {what.replace('_', ' ')} was {getattr(journal.setup, what)}, and is now {getattr(setup, what)}"
-        for what in ("procedure", "bench", "kit", "instrument", "if_bandwidth", "power")
-        if getattr(journal.setup, what) != getattr(setup, what)
-    ]
-    if difference := grid.difference(frequency, next(iter(journal.entries.values())).reading.frequency):
-        problems.append(f"the sweep now has {difference}")
-    if not problems and not journal.entries.keys() <= {step.key for step in plan}:
-        problems.append("it has readings of standards that the procedure no longer asks for")
-    if problems:
-        raise InputError(f"The unfinished calibration cannot be resumed: {'; '.join(problems)}.")

@@ -24,6 +24,8 @@ def locate(kind: Kind, name: str, folder: Path = Path()) -> Path:
     if (folder / name).is_file():
         return folder / name
     known = bundled(kind)
+    if kind == "procedure" and name.lower() in bundled("check"):
+        raise InputError(f'"{name}" checks the bench and calibrates nothing. Run it with: vnactl check {name}')
     if name.lower() not in known:
         raise InputError(f'The {kind} "{name}" is neither a file nor a bundled name. Bundled: {", ".join(known)}.')
     return known[name.lower()]

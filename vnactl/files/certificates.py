@@ -9,11 +9,12 @@ import numpy as np
 from vnactl.calibration.definitions import Table
 from vnactl.errors import InputError
 from vnactl.limits import MAX_DATA_BYTES, MAX_POINTS, MAX_PORTS
-from vnactl.units import hertz
+from vnactl.units import HERTZ, hertz
 
 from .text import read_text
 
-_COLUMN = re.compile(r"freq\w*|s\[\d+,\d+\](?:re|im)|cv\[\d+,\d+\]")
+_COLUMN = re.compile(r"freq|s\[\d+,\d+\](?:re|im)|cv\[\d+,\d+\]")
+_UNIT = re.compile(r"freq[a-z]*?[_(\[/]?([kmgt]?hz)")
 
 
 @dataclass(frozen=True)
@@ -31,19 +32,21 @@ def _numbers(path: Path, number: int, line: str) -> list[float]:
     try:
         return [float(word.strip('"')) for word in words if word]
     except ValueError:
-        raise InputError(f"{path}, line {number}: this is not a row of numbers.") from None
+        raise InputError(f"{path}, line {number}: this row holds something other than numbers.") from None
 
 
 def read_certificate(path: Path) -> Certificate:
     """Columns go by their headings. Absent covariances follow from symmetry or are zero; NaN is "not stated"."""
     numbered = enumerate(read_text(path, MAX_DATA_BYTES).lower().split("\n"), 1)
     lines = [(number, text) for number, line in numbered if (text := line.partition("%")[0].strip(" \t,;"))]
-    start = next((i for i, (_, text) in enumerate(lines) if re.match(r'"?freq.*s\[', text)), None)
+    start = next((i for i, (_, text) in enumerate(lines) if "freq" in text and "s[" in text), None)
     if start is None:
         raise InputError(
             f'{path} has no heading such as "Freq, S[1,1]re, S[1,1]im, CV[1,1], CV[2,1], CV[1,2], CV[2,2]".'
         )
-    names = _COLUMN.findall(lines[start][1].replace(" ", ""))
+    # A spreadsheet splits S[1,1] at its comma, and joins it again with its own separator.
+    heading = re.sub(r'(\[\d+)[,;\t"]+(\d+\])', r"\1,\2", lines[start][1].replace(" ", ""))
+    names, unit = _COLUMN.findall(heading), _UNIT.search(heading)
     ports = round((sum(name.startswith("s[") for name in names) / 2) ** 0.5)
     wanted = [f"s[{i},{j}]{part}" for j in range(1, ports + 1) for i in range(1, ports + 1) for part in ("re", "im")]
     if not 0 < ports <= MAX_PORTS or not set(wanted) <= set(names):
@@ -56,12 +59,12 @@ def read_certificate(path: Path) -> Certificate:
     rows = []
     for number, text in lines[start + 1 :]:
         row = dict(zip(names, found := _numbers(path, number, text), strict=False))
-        if len(found) != len(names) or not np.isfinite([found[0], *map(row.__getitem__, wanted)]).all():
+        if len(found) != len(names) or not np.isfinite([row.get("freq", np.nan), *map(row.__getitem__, wanted)]).all():
             raise InputError(f"{path}, line {number}: it needs {len(names)} finite numbers. Is the file cut off?")
         rows.append(found)
-    order = np.argsort([row[0] for row in rows], kind="stable")
+    order = np.argsort([row[names.index("freq")] for row in rows], kind="stable")
     table = dict(zip(names, np.array(rows)[order].T, strict=True))
-    frequency = table[names[0]]
+    frequency = table["freq"] * (HERTZ[unit[1]] if unit else 1)
     for i in np.flatnonzero(np.diff(frequency) == 0)[:1]:
         raise InputError(f"{path}, line {lines[start + 1 + order[i + 1]][0]}: {hertz(frequency[i])} comes twice.")
 

@@ -19,6 +19,7 @@ from .text import read_text
 _LINEAR = {"": 1.0, "w": 1e3, "mw": 1.0, "uw": 1e-3, "nw": 1e-6, "v": 1e3, "mv": 1.0, "uv": 1e-3}
 _LOGARITHMIC = ("db", "dbm")
 _HEADING = re.compile(r"([a-z]+) ?(\d*)[\s_/(\[]*([a-z]*)[)\]]*")
+_OURS = re.compile(rf"frequency|p\d+|{'|'.join(SLOTTED_COLUMNS)}")  # other columns are the user's notes
 _SHORT_NAMES = {"f": "frequency", "freq": "frequency", "max": "maximum", "min": "minimum"}
 
 
@@ -41,7 +42,7 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
                     (n, next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), []))
                     for n, text in lines[start:]
                 ]
-                return [(n, row) for n, row in rows if "".join(row).strip() and not row[0].startswith(("#", "!"))]
+                return [(n, row) for n, row in rows if "".join(row).strip() and not row[0].startswith(("# ", "!"))]
         except csv.Error as error:
             raise InputError(f"{path} is not a CSV file: {error}.") from None
     raise InputError(f'{path} has no header. Name its columns, as in "frequency (GHz), p1 (mW), p2 (mW), p3 (mW)".')
@@ -49,19 +50,20 @@ def _rows(path: Path) -> list[tuple[int, list[str]]]:
 
 def read_powers(path: Path) -> Reading:
     (line, header), *rows = _rows(path)
-    headings = {i: _heading(cell) for i, cell in enumerate(header) if cell.strip()}
+    named = {i: _heading(cell) for i, cell in enumerate(header) if cell.strip()}
+    headings = {i: heading for i, heading in named.items() if _OURS.fullmatch(heading[0])}
     names = [name for name, _ in headings.values()]
     columns = SLOTTED_COLUMNS if "position" in names else tuple(f"p{i}" for i in range(1, len(names)))
     if sorted(names) != sorted(("frequency", *columns)) or len(columns) < 3:
         raise InputError(
             f"{path}, line {line}: after the frequency the columns must be p1, p2, p3 ..., or "
-            f"{', '.join(SLOTTED_COLUMNS)}. They are: {', '.join(names)}."
+            f"{', '.join(SLOTTED_COLUMNS)}. They are: {', '.join(name for name, _ in named.values())}."
         )
     if not 0 < len(rows) <= MAX_POINTS:
         raise InputError(f"{path} has {len(rows):,} rows of readings; the limit is 1 to {MAX_POINTS:,}.")
     for number, row in rows:
-        if any(cell.strip() for i, cell in enumerate(row) if i not in headings) or len(row) <= max(headings):
-            raise InputError(f"{path}, line {number}: the row does not have the header's {len(headings)} columns.")
+        if any(cell.strip() for i, cell in enumerate(row) if i not in named) or len(row) <= max(headings):
+            raise InputError(f"{path}, line {number}: the row does not have the header's {len(named)} columns.")
 
     table = {name: _column(path, line, rows, i, name, unit) for i, (name, unit) in headings.items()}
     order = np.argsort(table["frequency"], kind="stable")
