@@ -84,14 +84,18 @@ class Result:
         if difference := grid.difference(theirs.frequency, ours.frequency):
             raise InputError(f"The frequencies differ: the other result has {difference}.")
         every = np.arange(len(ours.frequency))
-        first, second = (every, every) if points is None else (every[[points[0]]], every[[points[1]]])
+        if points is not None and not (
+            np.shape(points) == (2,) and all(i in range(-len(every), len(every)) for i in points)
+        ):
+            raise InputError(f"points are two indices of the {len(every)} frequencies.")
+        first, second = (every, every) if points is None else (every[[int(points[0])]], every[[int(points[1])]])
         found = cross_covariance(ours.columns(), theirs.columns(), first, second)
         found[:, ours.unknown_parts(), :] = found[:, :, theirs.unknown_parts()] = np.nan
         return found if points is None else np.asarray(found[0])
 
     def interval(self, parameter: str, quantity: str) -> tuple[Reals, Reals, Reals]:
         """The value and the ends of the 95 % interval, over frequency, of a quantity such as ("S21", "db")."""
-        found = derived.interval(self._corrected, parameter.upper(), quantity)
+        found = derived.interval(self._corrected, str(parameter).upper(), str(quantity))
         return found.value, found.low, found.high
 
     @property

@@ -54,3 +54,13 @@ def test_halls_consistency_condition_holds_for_a_true_analyser(cli):
     cli("solve", lab.case("solt", lab.solt()).write(), "-o", "a.vcal")
     (check,) = vnactl.load("a.vcal").checks
     assert float(check.split("at most ")[1].split(",")[0]) == pytest.approx(0, abs=1e-12)
+
+
+def test_a_difference_in_isolation_is_named_with_its_size(cli):
+    lab = Lab(leakage=1e-4)
+    for name, more in (("a", []), ("b", [{"role": "isolation", "raw": "load.s2p"}])):
+        cli("solve", lab.case("solt", lab.solt() + more).write(), "-o", f"{name}.vcal")
+    stated = float(cli("compare", "a.vcal", "b.vcal").err.partition("adds up to ")[2].split()[0])
+    raw = lab.read(1e-3 * FLUSH)
+    found = np.abs(vnactl.load("a.vcal").correct(raw).network.s - vnactl.load("b.vcal").correct(raw).network.s).max()
+    assert stated == pytest.approx(found, rel=0.05)

@@ -58,5 +58,18 @@ def test_the_ripple_method_finds_errors_that_the_kit_does_not_know(cli):
     mismatch, short = (lab.file(lab.reflect(g * airline)) for g in (0.1, -1))
     words = ["residual", "a.vcal", mismatch, "--at", "5GHz", "--airline", "150mm", "--airline-mismatch", mismatch]
     terms = json.loads(cli(*words, "--airline-short", short, "--json").out)["residuals"]
-    assert (terms["directivity"], terms["source_match"]) == pytest.approx((0.004, 0.015), rel=0.05)
+    expected = (directivity, np.hypot(directivity, abs(directivity + match)))  # the short's ripple holds both
+    assert (terms["directivity"], terms["source_match"]) == pytest.approx(expected, rel=0.05)
+    assert "as fast as this air line" in cli(*words, "--airline-short", lab.file(lab.reflect(-1))).err
     assert "must end in a mismatch" in cli(*words, "--airline-short", mismatch).err
+
+
+def test_the_thrus_uncertainty_gets_a_row(cli):
+    lab = Lab()
+    standards = [{**each, "uncertainty": 0.02 if each["role"] == "thru" else 1e-4} for each in lab.solt()]
+    cli("solve", write_yaml("job.yaml", method="solt", standards=standards), "-o", "a.vcal")
+    words = ("a.vcal", lab.file(lab.read(0.5 * FLUSH)), "--at", "3GHz", "--parameter", "S21", "--json")
+    old, linear = (json.loads(cli(command, *words).out) for command in ("residual", "budget"))
+    assert old["expanded"] == pytest.approx(
+        linear["intervals"]["db"]["value"] - linear["intervals"]["db"]["low"], rel=0.05
+    )

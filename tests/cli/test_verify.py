@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from cases import LOAD, Lab
-from support import bench_file, save, write_yaml
+from support import FLUSH, bench_file, normal, save, write_yaml
 from vnactl import load
 from vnactl.calibration.curve import at
 from vnactl.files.bench import load_bench
@@ -36,11 +36,11 @@ def test_both_covariances_count_and_a_calibration_standard_verifies_nothing(cli)
     lab = Lab()
     standards = lab.sol(1)  # each with an uncertainty of 0.003
     cli("solve", write_yaml("job.yaml", method="sol", standards=standards), "-o", "a.vcal")
-    raw = lab.file(lab.reflect(LOAD + 1e-6))
+    raw = lab.file(lab.reflect(LOAD + 1e-5))
     found = json.loads(
         cli("verify", "a.vcal", raw, "--reference", save("paper", LOAD + 0.01), "--uncertainty", "0.004", "--json").out
     )
-    assert found["max_normalized_error"] == pytest.approx(0.01 / (2.4477 * 0.005), rel=1e-3)
+    assert found["max_normalized_error"] == pytest.approx((0.01 - 1e-5) / (2.4477 * 0.005), rel=1e-3)
     assert cli("verify", "a.vcal", raw, "--reference", save("paper", LOAD + 0.02), "--uncertainty", "0.004").status == 1
     for reading, reference in ((standards[2]["raw"], save("paper", LOAD + 0.001)), (raw, standards[2]["definition"])):
         refusal = cli("verify", "a.vcal", reading, "--reference", reference)
@@ -158,3 +158,24 @@ def test_the_measured_figures_are_the_simulators_and_make_a_bench_that_calibrate
     ]
     np.testing.assert_allclose([at(ours, f, "") / at(theirs, f, "") for ours, theirs in pairs], 1, atol=0.35)
     assert cli("calibrate", "solt", "--bench", "mine/bench.yaml", "-o", "a.vcal", "--unattended").status == 0
+
+
+def test_an_uncertainty_too_wide_to_fail_anything_passes_nothing(cli):
+    lab = Lab()
+    cli("solve", write_yaml("job.yaml", method="sol", standards=lab.one_ports([1])), "-o", "a.vcal")
+    two_sweeps = [lab.file(lab.reflect(0.1 + 1e-3 * normal(lab.rng, 5))) for _ in range(2)]
+    for more in ([], ["--uncertainty", "1e-4"], ["--uncertainty", "inf"], ["--uncertainty", "nan"]):
+        assert cli("verify", "a.vcal", *two_sweeps, "--reference", save("paper", 0.5), *more).status == 2
+
+
+def test_a_pass_says_what_it_does_not_cover_and_a_rounded_copy_of_the_load_gets_none(cli):
+    lab = Lab()
+    cli("solve", lab.case("one-path", [*lab.one_ports([1]), lab.two("thru", FLUSH)]).write(), "-o", "a.vcal")
+    device = np.array([[0.1, 0], [0.5, 0]])
+    paper = save("paper", device, lab.frequency[:3])
+    outcome = cli("verify", "a.vcal", lab.file(lab.read(device)), "--reference", paper, "--uncertainty", "0.001")
+    assert outcome.status == 0
+    assert "Nothing was verified from 4 GHz to 5 GHz. S12 and S22 could not be compared" in outcome.out
+    for raw, certified in ((lab.reflect(0).s.round(6), 1e-4), (lab.reflect(1e-4).s, 0)):
+        words = (lab.file(raw), "--port", "1", "--reference", save("paper", certified), "--uncertainty", "0.001")
+        assert "the calibration's own load" in cli("verify", "a.vcal", *words).err

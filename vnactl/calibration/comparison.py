@@ -94,6 +94,13 @@ def compare(first: Solution, second: Solution) -> Comparison:
             f"The calibrations' switch terms differ {grid.bands(first.frequency, unlike, most=2)}. The bounds of "
             "Marks, Jargon and Juroshek leave that out: use those with switch terms."
         )
+    if isinstance(first.model, TwelveTerm) and isinstance(second.model, TwelveTerm):
+        paths = ((first.model.forward, second.model.forward), (first.model.reverse, second.model.reverse))
+        leak = max(np.abs(value((a.isolation - b.isolation) / b.transmission_tracking)).max() for a, b in paths)
+        if leak > 1e-12:
+            warnings.append(
+                f"The isolation terms differ, which adds up to {leak:.2g} to |ΔS21| and |ΔS12|, beyond the bounds."
+            )
     if (large := np.abs(deviations).max(axis=0) > _SMALL).any():
         warnings.append(
             f"The calibrations differ too much for these first-order bounds {grid.bands(first.frequency, large)}."

@@ -24,8 +24,8 @@ class Trial:
 
     @property
     def failing(self) -> grid.Mask:
-        """Where a statement holds clearly too few draws: by more than 2 %, and more than chance allows."""
-        allowed = max(0.02, 4.5 * np.sqrt(PROBABILITY * (1 - PROBABILITY) / self.draws))
+        """Where a statement holds clearly too few draws: by 2 % more than chance allows."""
+        allowed = 0.02 + 3.5 * np.sqrt(PROBABILITY * (1 - PROBABILITY) / self.draws)
         return np.asarray(np.min(list(self.within.values()), axis=0) < PROBABILITY - allowed)
 
 

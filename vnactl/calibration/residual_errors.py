@@ -99,7 +99,11 @@ def _kit_error(solution: Solution, port: int, role: str, point: int) -> float:
 
 
 def residuals(solution: Solution, port: int, point: int, measured: tuple[float, float] | None = None) -> Residuals:
-    """Their (7) to (9). Directivity and source match may be `measured` instead; an unknown reflect adds no tracking."""
+    """Their (7) to (9). Directivity and source match may be `measured` instead; an unknown reflect adds no tracking.
+
+    A short's ripple shows the source match and the directivity together, and an error of the load cancels in it. So the
+    directivity is added to it, as it is in their (9).
+    """
     model = solution.model
     far = (
         (model.forward if port == 1 else model.reverse).load_match
@@ -114,7 +118,7 @@ def residuals(solution: Solution, port: int, point: int, measured: tuple[float, 
         else math.hypot(*(_kit_error(solution, port, role, point) for role in ("short", "open"))) / 2
     )
     directivity = measured[0] if measured else _kit_error(solution, port, "load", point)
-    source_match = measured[1] if measured else math.hypot(directivity, tracking)
+    source_match = math.hypot(directivity, measured[1] if measured else tracking)
     return Residuals(directivity, source_match, directivity, tracking, raw_source, raw_load)
 
 
@@ -127,6 +131,10 @@ def ripples(frequency: Reals, *reflections: Complexes, length: float, point: int
         raise InputError(
             f"The ripple repeats every {hertz(period)}: the sweep must span that, with eight points in it."
         )
+    for each in reflections:
+        turns = -np.polyfit(frequency[near] / period, np.unwrap(np.angle(each[near])), 1)[0] / (2 * np.pi)
+        if not 0.8 < turns < 1.6:
+            raise InputError(f"A reading turns {turns:.2g} times as fast as this air line would make it. Check both.")
     x, found = (frequency[near] - start) / period, []
     basis = np.column_stack([x**0, x, np.cos(2 * np.pi * x), np.sin(2 * np.pi * x)])
     sizes = [np.abs(each[near]) for each in reflections]
@@ -147,8 +155,10 @@ def table(solution: Solution, result: Corrected, name: str, point: int, terms: R
     receiver, source, s = name[1], name[2], size[name]
     loop = size.get("S21", 0) * size.get("S12", 0)
     random: dict[str, float] = {}
+    # The residual terms stand for these standards. All else gets a row.
+    inside = [s.standard.name for s in solution.job.slots if s.standard and s.port]
     for label, variance in radial_budget(result.parameters[name]).items():
-        if not label.startswith("definition"):
+        if label.removeprefix("definition of ").partition(",")[0] not in inside and variance[0, point] > 1e-24:
             kind = "noise" if label.startswith(("noise", "scatter", "reading")) else label.partition(",")[0]
             random[kind] = random.get(kind, 0) + float(variance[0, point])
     weights = {kind: RECTANGULAR if kind.startswith(("crosstalk", "drift")) else GAUSSIAN for kind in random}

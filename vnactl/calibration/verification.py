@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from vnactl.errors import InputError
-from vnactl.uncertainty import Array, Reals, magnitude, value, where
+from vnactl.uncertainty import Array, Complexes, Reals, magnitude, value, where
 from vnactl.uncertainty.coverage import region
 from vnactl.uncertainty.propagation import covariance, sensitivities
+from vnactl.units import listing
 
 from . import grid
 from .corrected import Corrected
@@ -20,6 +21,7 @@ from .solution import Solution
 from .standards import Standard
 
 FALSE_FAILURES = 0.01
+_TOO_WIDE = 0.1
 _AS_LIKELY = 0.12  # of the share of a difference that a cause explains
 _ADVICE = {
     "cable": "See that the cables are not strained, and move them as little as you can.",
@@ -36,8 +38,9 @@ class Verdict:
     differences: Mapping[str, Reals]
     normalized_errors: Mapping[str, Reals]  # 1 is the edge of the 95 % region
     failing: grid.Mask
-    interpolated: bool
-    advice: str
+    tolerated: float  # the difference that would just pass, as a median over frequency
+    caveats: tuple[str, ...]  # what the verdict does not cover
+    advice: str = ""
 
     @property
     def passed(self) -> bool:
@@ -105,35 +108,61 @@ def verify(solution: Solution, reading: Reading, result: Corrected, reference: S
         {name: np.abs(value(x))[compared] for name, x in differences.items()},
         {name: each.normalized_error(zero)[compared] for name, each in regions.items()},
         beyond_chance(chances, FALSE_FAILURES),
-        interpolated,
-        "",
+        max(float(np.median(each.reach(FALSE_FAILURES / chances.size)[compared])) for each in regions.values()),
+        _caveats(result, compared, interpolated),
     )
+    if not verdict.passed and result.uncorrected:
+        return replace(verdict, advice=f"This calibration leaves uncorrected {listing(result.uncorrected)}.")
     if not verdict.passed:
         return replace(verdict, advice=_advice(list(differences.values()), f, compared))
+    if not verdict.tolerated <= _TOO_WIDE:
+        raise InputError(
+            f"The uncertainty is too wide to verify by: a difference of {min(verdict.tolerated, 2):.2g} would pass. "
+            "Take more sweeps, or state the uncertainties of the kit, the bench's noise and the certificate."
+        )
     require_independent(solution, reading, result, reference, f[compared])
     return verdict
+
+
+def _caveats(result: Corrected, compared: grid.Mask, interpolated: bool) -> tuple[str, ...]:
+    f, found = result.frequency, ["The certificate was interpolated."] * interpolated
+    if (beyond := ~grid.within(f, (f[compared][0], f[compared][-1]))).any():
+        found.append(f"Nothing was verified {grid.bands(f, beyond)}.")
+    if result.missing:
+        found.append(f"{listing(result.missing)} could not be compared: the calibration does not cover them.")
+    return tuple(found)
 
 
 def require_independent(
     solution: Solution, reading: Reading, result: Corrected, reference: Standard, frequency: Reals
 ) -> None:
     """A calibration makes its own standards read as defined, damaged or not, so they can verify nothing."""
-    certified = reference.nominal(frequency, result.impedance)
+    certified, mean = reference.nominal(frequency, result.impedance), reading.within(solution.job.band).mean
     for each in solution.job.standards:
         slot, own = each.slot, each.slot.standard
-        same = each.reading.identity == reading.within(solution.job.band).identity and slot.port in (
-            None,
-            *result.ports,
-        )
-        if own and own.ports == reference.ports and own.covers(frequency) and not own.assumed:
-            same |= own.identity == reference.identity or bool(
-                np.abs(own.nominal(frequency, result.impedance) - certified).max() < 1e-7
+        same = False
+        if slot.port is None and len(result.ports) == 2:
+            same = _copies(each.reading.mean, mean)
+        elif result.ports == (slot.port,) and slot.port:
+            i, j = each.reading.index(slot.port), reading.index(slot.port)
+            same = _copies(each.reading.mean[:, i, i], mean[:, j, j])
+        if own and own.ports == reference.ports and own.covers(frequency):
+            alike = np.abs(own.nominal(frequency, result.impedance) - certified).max() < 1e-7
+            # Any good standard may be certified as ideal. Only the calibration's own also reads as exactly that.
+            exact = (
+                not own.assumed or np.median(np.abs(result.s - own.nominal(result.frequency, result.impedance))) < 1e-3
             )
+            same |= own.identity == reference.identity or bool(alike and exact)
         if same:
             raise InputError(
                 f"This is the calibration's own {slot.label}, which reads as defined even if it is damaged. "
                 "Verify with a standard that was not part of the calibration."
             )
+
+
+def _copies(first: Complexes, second: Complexes) -> bool:
+    """But for the rounding of a file."""
+    return bool(np.abs(first - second).max() < 2e-6)
 
 
 def _advice(differences: list[Array], frequency: Reals, compared: grid.Mask) -> str:

@@ -42,6 +42,10 @@ def _name(result: Corrected, name: str | None) -> str:
     return name
 
 
+def _left_out(result: Corrected) -> dict[str, tuple[str, ...]]:
+    return {"not_stated": result.not_stated, "uncorrected": result.shortcomings}
+
+
 def budget(
     calibration: options.Calibration,
     raw: options.Raw,
@@ -76,7 +80,7 @@ def budget(
         warn(text)
     if as_json:
         ends = {quantity: {end: x[i] for end, x in vars(each).items()} for quantity, each in intervals.items()}
-        print_json({**vars(found), "intervals": ends, "monte_carlo": trial, "not_stated": result.not_stated})
+        print_json({**vars(found), "intervals": ends, "monte_carlo": trial, **_left_out(result)})
         return
 
     print(
@@ -190,6 +194,7 @@ def residual(
 ) -> None:
     """Give the residual-error budget of EURAMET cg-12, from the kit or by the ripple method."""
     from vnactl.calibration import residual_errors as core
+    from vnactl.report import wording
 
     recorded = Recorded(calibration, raw, None, port)
     solution, result = recorded.solved()
@@ -215,9 +220,8 @@ def residual(
     for text in result.warnings:
         warn(text)
     if as_json:
-        print_json(
-            {"frequency_hz": result.frequency[i], "parameter": name, "residuals": found, **vars(table), **totals}
-        )
+        head = {"frequency_hz": result.frequency[i], "parameter": name, "residuals": found}
+        print_json({**head, **vars(table), **totals, **_left_out(result)})
         return
     origin = "the ripple method and the kit" if ripples else "the kit"
     print(f"Residual errors of port {source} at {units.hertz(result.frequency[i])}, from {origin}:")
@@ -226,5 +230,7 @@ def residual(
     rows = [(row.name, f"{row.limit:.2g}", f"{row.weight:g}", f"{row.limit * row.weight:.2g}") for row in table.rows]
     sums = [("combined", "", "", f"{table.combined:.2g}"), ("expanded, 95 %", "", "1.96", f"{table.expanded:.2g}")]
     print_table([("", "limit", "weight", "weighted"), *rows, *sums, ("plain sum", f"{table.worst_case:.2g}", "", "")])
-    print(f"The phase is within {phase:.2g}°.")
+    print(f"From the magnitude, the phase is within {phase:.2g}°. Errors of phase alone are not in that; with them,")
+    print(f"it is {wording.interval_text('phase', wording.intervals(result, name)['phase'], i)}° by vnactl budget.")
+    print_list("Not corrected, and not in this budget:", result.shortcomings)
     print_list("Not stated, and so left out:", result.not_stated)

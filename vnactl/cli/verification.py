@@ -46,6 +46,8 @@ def verify(
 
     if bool(raw) == bool(bench) or (raw and not reference):
         raise InputError("Give RAW files and --reference; or --bench, to measure on the instrument.")
+    if uncertainty is not None and not uncertainty <= 1:
+        raise InputError("--uncertainty is that of an S-parameter's real and imaginary part, so it is at most 1.")
     certificate = replace(standard_from_file(reference, "known"), uncertainty=uncertainty) if reference else None
     if raw and certificate:
         recorded = Recorded(calibration, raw, reverse, port)
@@ -91,15 +93,15 @@ def _report(verdicts: list[Verdict], unstated: list[str], as_json: bool) -> None
                 "max_normalized_error": error,
                 "worst_parameter": name,
                 "worst_frequency_hz": frequency,
-                "findings": [each.sentence() for each in verdicts],
+                "findings": [text for each in verdicts for text in (each.sentence(), *each.caveats)],
                 "not_stated": unstated,
             }
         )
         return
     for each in verdicts:
         print(each.sentence())
-        interpolated = " The certificate was interpolated." * each.interpolated
-        print(f"  {100 * each.outside:.0f} % of the comparisons lie outside their 95 % region.{interpolated}")
+        outside = f"{100 * each.outside:.0f} % of the comparisons lie outside their 95 % region."
+        print(" ", outside, f"A difference of about {each.tolerated:.2g} would pass.", *each.caveats)
     print_list("Not stated, and so left out of the comparison:", unstated)
     print(
         f"{'PASSED' if passed else 'FAILED'}. By this rule, a standard fails a good calibration "

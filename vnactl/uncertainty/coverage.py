@@ -18,11 +18,11 @@ def real_factor(dof: Reals) -> Reals:
     return np.asarray(stdtrit(np.minimum(dof, 1e9), (1 + PROBABILITY) / 2))
 
 
-def complex_factor(dof: Reals) -> Reals:
+def complex_factor(dof: Reals, beyond: float = 1 - PROBABILITY) -> Reals:
     """Hotelling's √(2ν/(ν−1)·F(2, ν−1)) in closed form: 2.45 for infinitely many degrees of freedom, infinite for 1."""
     dof = np.minimum(dof, 1e9)
     with np.errstate(over="ignore", divide="ignore"):
-        return np.asarray(np.sqrt(dof * np.expm1(-2 * np.log(1 - PROBABILITY) / np.maximum(dof - 1, 0))))
+        return np.asarray(np.sqrt(dof * np.expm1(-2 * np.log(beyond) / np.maximum(dof - 1, 0))))
 
 
 def half_width(x: Array, between: tuple[Indices, Indices] | None = None) -> Reals:
@@ -59,6 +59,12 @@ class Region:
             along = np.where(offset.real == 0, 0, offset.real / self.major)
             across = np.where(offset.imag == 0, 0, offset.imag / self.minor)
         return np.asarray(np.hypot(along, across))
+
+    def reach(self, beyond: float) -> Reals:
+        """The major semi-axis of the region that the truth lies outside of with this chance."""
+        with np.errstate(invalid="ignore", over="ignore"):
+            ratio = complex_factor(self.dof, beyond) / complex_factor(self.dof)
+            return np.asarray(np.nan_to_num(self.major * ratio, nan=np.inf, posinf=np.inf))
 
     def chance_beyond(self, other: Complexes) -> Reals:
         """How likely it is that the truth lies at least as far out as `other`."""
