@@ -129,3 +129,10 @@ def test_a_multiports_covariance_agrees_with_finite_differences_and_a_wrong_term
     expected = np.einsum("kpi,kpj->pij", slopes, slopes) * (0.01 / 2e-6) ** 2
     np.testing.assert_allclose(with_loads(loads).covariance, expected, atol=1e-7 * expected.max())
     assert "The pairs disagree" in with_loads([0.1, 0.9, -0.15]).warnings[0]
+
+
+def test_a_sliding_load_hands_over_to_the_fixed_one_at_2_ghz_by_default():
+    case = CASES["sol, sliding load"](0)
+    case.keys["standards"][2]["definition"] = save("wrong", LOAD + 0.01)
+    error = np.abs(solved(case, crossover=None).correct(case.raw).network.s - case.truth).ravel()
+    assert (error > 1e-9).tolist() == (FREQUENCY < 2e9).tolist()

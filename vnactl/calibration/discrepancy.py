@@ -10,7 +10,6 @@ from vnactl.uncertainty.coverage import region
 from vnactl.uncertainty.evaluation import circular
 
 from . import grid
-from .remarks import Remarks
 
 _FALSE_ALARMS = 0.001  # for each check of a good calibration
 
@@ -34,7 +33,8 @@ class Discrepancy:
     advice: str
     floor: float = 1e-9  # a standard uncertainty that is granted in any case
 
-    def report(self, frequency: Reals, complete: bool, remarks: Remarks) -> None:
+    def judge(self, frequency: Reals, complete: bool) -> tuple[bool, str]:
+        """Whether it passes, and the outcome in words."""
         with np.errstate(all="ignore"):
             differences = self.differences()
         sizes = np.abs([value(x) for x in differences.values()])
@@ -49,9 +49,8 @@ class Discrepancy:
         allowed = "its uncertainty" if complete else f"the limit of {self.limit:g}"
         if wrong.any():
             where = grid.bands(frequency, wrong, most=2)
-            remarks.doubt(f"{self.subject} differs by up to {most}, which is beyond {allowed} {where}. {self.advice}")
-        else:
-            remarks.note(f"{self.subject} differs by at most {most}, which is within {allowed}.")
+            return False, f"{self.subject} differs by up to {most}, which is beyond {allowed} {where}. {self.advice}"
+        return True, f"{self.subject} differs by at most {most}, which is within {allowed}."
 
 
 def surplus(residuals: Callable[[], Mapping[str, Array]]) -> Discrepancy:

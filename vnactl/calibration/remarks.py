@@ -1,12 +1,8 @@
 """What solving has to tell the user."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from .discrepancy import Discrepancy
+from .discrepancy import Discrepancy
 
 
 @dataclass
@@ -24,3 +20,6 @@ class Remarks:
 
     def note(self, text: str) -> None:
         self.checks.append(text)
+
+    def outcome(self, passed: bool, text: str) -> None:
+        (self.note if passed else self.doubt)(text)

@@ -64,7 +64,7 @@ class Solution:
     def remarks(self) -> Remarks:
         remarks = Remarks(list(self.raised.doubts), list(self.raised.limits), list(self.raised.checks))
         for discrepancy in () if DRAWS.get() else self.raised.discrepancies:
-            discrepancy.report(self.frequency, self.complete, remarks)
+            remarks.outcome(*discrepancy.judge(self.frequency, self.complete))
         remarks.checks += self.job.checks
         return remarks
 

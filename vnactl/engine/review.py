@@ -32,7 +32,7 @@ def reviewed(job: Job, verifications: Sequence[tuple[Step, Reading]]) -> Solutio
     _against_history(solution, remarks)
     for step, reading in verifications:
         verdict = verdict_of(solution, step, reading)
-        (remarks.note if verdict.passed else remarks.doubt)(verdict.sentence())
+        remarks.outcome(verdict.passed, verdict.sentence())
     return replace(solution, job=replace(job, warnings=(*job.warnings, *remarks.doubts), checks=tuple(remarks.checks)))
 
 
@@ -47,10 +47,11 @@ def _against_history(solution: Solution, remarks: Remarks) -> None:
     if not isinstance(last.model, TwelveTerm) or grid.difference(last.frequency, solution.frequency):
         return
     now, then = SwitchTerms.of(solution.model), SwitchTerms.of(last.model)
-    Discrepancy(
+    change = Discrepancy(
         f"From this bench's calibration of {(last.job.setup.date or '')[:10]}, a switch term",
         lambda: {"the forward one": now.forward - then.forward, "the reverse one": now.reverse - then.reverse},
         0.03,
         "The thru or a load is dirty or damaged, now or then. Clean and inspect them; else the instrument has changed.",
         floor=0.002,  # what the receivers' gains may drift by between calibrations
-    ).report(solution.frequency, solution.complete and last.complete, remarks)
+    )
+    remarks.outcome(*change.judge(solution.frequency, solution.complete and last.complete))
