@@ -5,7 +5,7 @@ import numpy as np
 from vnactl.errors import InputError
 from vnactl.uncertainty import value
 
-from . import grid, roots
+from . import roots
 from .corrected import Corrected
 from .omissions import not_stated
 from .remarks import Remarks
@@ -17,10 +17,7 @@ def find_adapter(near: Solution, far: Solution, port: int | None = None, delay: 
     shared = [each for each in near.ports if each in far.ports and port in (None, each)]
     if len(shared) != 1:
         raise InputError("The two calibrations must be of one and the same port. Where both have two, give --port.")
-    if difference := grid.difference(far.frequency, near.frequency):
-        raise InputError(f"The frequencies differ: the second calibration has {difference} as in the first.")
-    if near.impedance != far.impedance:
-        raise InputError(f"The calibrations refer to different impedances, {near.impedance:g} and {far.impedance:g} Ω.")
+    near.require_comparable(far)
     instruments = {each.job.setup.instrument for each in (near, far)} - {None}
     if len(instruments) > 1:
         raise InputError(

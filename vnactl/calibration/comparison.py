@@ -10,7 +10,7 @@ from vnactl.uncertainty import Reals, value
 
 from . import grid
 from .matrix import Matrix
-from .seven_term import SevenTerm, SwitchTerms
+from .seven_term import SevenTerm, SwitchTerms, transmissions
 from .solution import Solution
 from .three_term import OnePortTerms
 from .twelve_term import TwelveTerm
@@ -33,6 +33,10 @@ class Comparison:
         return {name: bound + self.switching[name] for name, bound in self.bounds.items()}
 
 
+def bound_label(name: str) -> str:
+    return f"|ΔS{name[1:]}|" + f" / |S{name[1:]}|" * (name[1] != name[2])
+
+
 def _box(port: OnePortTerms) -> Matrix:
     """Their (4)."""
     directivity, match, tracking = (value(x) for x in vars(port).values())
@@ -42,14 +46,14 @@ def _box(port: OnePortTerms) -> Matrix:
 def _far_box(model: TwelveTerm) -> Matrix:
     """Their (5) and (6)."""
     port = model.port(2)
-    scale = model.forward.transmission_tracking * (1 - port.directivity * SwitchTerms.of(model).forward)
+    scale, _ = transmissions(model, SwitchTerms.of(model))
     return _box(port) * value(scale / port.reflection_tracking)
 
 
 def _switching(first: TwelveTerm, second: TwelveTerm) -> dict[str, Reals]:
     """From the second calibration to one with its error boxes, but the first's switch terms and inconsistency."""
     one, two = second.port(1), second.port(2)
-    transmission = second.forward.transmission_tracking * (1 - two.directivity * SwitchTerms.of(second).forward)
+    transmission, _ = transmissions(second, SwitchTerms.of(second))
     mixed = SevenTerm(one, two, transmission, SwitchTerms.of(first)).twelve_term
     paths = ((mixed.forward, second.forward, 1), (mixed.reverse, second.reverse, 1 + value(first.inconsistency())))
     loads = [np.abs(value(new.load_match - old.load_match)) for new, old, _ in paths]
@@ -62,12 +66,7 @@ def _switching(first: TwelveTerm, second: TwelveTerm) -> dict[str, Reals]:
 
 def compare(first: Solution, second: Solution) -> Comparison:
     """Their (19) to (22); of one port only, unless both calibrations are full two-port ones."""
-    if difference := grid.difference(second.frequency, first.frequency):
-        raise InputError(f"The frequencies differ: the second calibration has {difference} as in the first.")
-    if first.impedance != second.impedance:
-        raise InputError(
-            f"The calibrations refer to different impedances, {first.impedance:g} and {second.impedance:g} Ω."
-        )
+    first.require_comparable(second)
     if not (shared := [port for port in first.ports if port in second.ports]):
         raise InputError("The two calibrations have no port in common.")
     x = _box(first.port_terms(shared[0])).inverse() @ _box(second.port_terms(shared[0]))

@@ -18,7 +18,9 @@ from .reading import Reading
 from .standards import Standard
 
 DEFINED_ONE_PORTS = ("open", "short", "load", "offset-short", "known")
-TRANSMITTING = ("thru", "line", "attenuator", "network", "reciprocal")
+ONE_PORT_SET = (*DEFINED_ONE_PORTS, "sliding-load")
+DEFINED_TWO_PORTS = ("thru", "line", "attenuator", "network")
+TRANSMITTING = (*DEFINED_TWO_PORTS, "reciprocal")
 LIGHT = 299_792_458.0
 
 
@@ -56,6 +58,9 @@ class Slot:
         if self.length:
             return f"of {show(self.length, 'm')}"
         return f"on port {self.port}" if self.port and self.pair is None else ""
+
+    def estimated_reflection(self, points: int) -> Complexes:
+        return np.full(points, 1 if self.estimate == "open" else -1, dtype=complex)
 
     def clipped(self, frequency: Reals) -> Reals:
         """The frequencies at which to evaluate the definition: outside the slot's band, its edge stands in."""

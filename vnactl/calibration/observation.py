@@ -23,7 +23,7 @@ def observe(job: Job, method: Method, impedance: float, effects: Effects) -> Obs
 
     def definition(slot: Slot) -> list[Array]:
         if slot.standard is None:
-            return [np.full(len(frequency), 1 if slot.estimate == "open" else -1, dtype=complex)] if slot.port else []
+            return [slot.estimated_reflection(len(frequency))] if slot.port else []
         key = (slot.standard, slot.band, uncertainty and slot.role not in method.unknown)
         if key not in evaluated:
             evaluated[key] = slot.standard.parameters(slot.clipped(frequency), impedance, key[2])

@@ -44,6 +44,14 @@ class SwitchTerms:
         )
 
 
+def transmissions(model: TwelveTerm, switch: SwitchTerms) -> tuple[Array, Array]:
+    """e10·e32 and e23·e01: the forward and the reverse tracking, free of the model's own switch terms."""
+    return (
+        model.forward.transmission_tracking * (1 - model.port(2).directivity * switch.forward),
+        model.reverse.transmission_tracking * (1 - model.port(1).directivity * switch.reverse),
+    )
+
+
 @dataclass(frozen=True)
 class SevenTerm:
     one: OnePortTerms
@@ -62,8 +70,7 @@ class SevenTerm:
     def of(cls, model: TwelveTerm) -> SevenTerm:
         """The two directions give the transmission twice; what they miss Hall's (52) by is shared between them."""
         one, two, switch = model.port(1), model.port(2), SwitchTerms.of(model)
-        forward = model.forward.transmission_tracking * (1 - two.directivity * switch.forward)
-        reverse = model.reverse.transmission_tracking * (1 - one.directivity * switch.reverse)
+        forward, reverse = transmissions(model, switch)
         balance = sqrt(one.reflection_tracking * two.reflection_tracking / (forward * reverse))
         return cls(one, two, forward * balance, switch)
 

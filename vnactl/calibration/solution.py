@@ -85,6 +85,14 @@ class Solution:
         if port not in self.ports:
             raise InputError(f"This calibration covers port {listing([str(p) for p in self.ports])}, not port {port}.")
 
+    def require_comparable(self, second: Solution) -> None:
+        if difference := grid.difference(second.frequency, self.frequency):
+            raise InputError(f"The frequencies differ: the second calibration has {difference} as in the first.")
+        if self.impedance != second.impedance:
+            raise InputError(
+                f"The calibrations refer to different impedances, {self.impedance:g} and {second.impedance:g} Ω."
+            )
+
     def port_terms(self, port: int) -> OnePortTerms:
         self.require_port(port)
         match self.model:

@@ -140,9 +140,13 @@ def compare(
         )
         return
     print("For any passive device, the two calibrations differ by no more than:")
-    kinds = {name: f"|ΔS{name[1:]}|" + f" / |S{name[1:]}|" * (name[1] != name[2]) for name in names}
     rows = [
-        (kinds[name], f"{found.bounds[name].max():.2g}", f"{x.max():.2g}", hertz(found.frequency[x.argmax()]))
+        (
+            comparison.bound_label(name),
+            f"{found.bounds[name].max():.2g}",
+            f"{x.max():.2g}",
+            hertz(found.frequency[x.argmax()]),
+        )
         for name, x in found.whole.items()
     ]
     print_table([("", "Marks, Jargon, Juroshek", "with switch terms", "largest at"), *rows])

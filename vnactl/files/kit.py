@@ -9,6 +9,7 @@ from pydantic import Field
 
 from vnactl import units
 from vnactl.calibration.definitions import Coefficients, Kind, Table
+from vnactl.calibration.job import DEFINED_TWO_PORTS
 from vnactl.calibration.standards import Kit, Sex, Standard
 from vnactl.errors import InputError, suggestion
 
@@ -38,7 +39,7 @@ _KINDS: dict[str, Kind | None] = {
     "load": "load",
     "sliding-load": "load",
     "known": None,
-    **dict.fromkeys(("thru", "line", "attenuator", "network"), "thru"),
+    **dict.fromkeys(DEFINED_TWO_PORTS, "thru"),
 }
 # The units of the other coefficients, that of a data sheet, and the largest uncertainty that is believable.
 _UNITS = {

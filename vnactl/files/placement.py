@@ -7,14 +7,13 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from vnactl import units
-from vnactl.calibration.job import DEFINED_ONE_PORTS, TRANSMITTING, Slot
+from vnactl.calibration.job import DEFINED_ONE_PORTS, ONE_PORT_SET, TRANSMITTING, Slot
 from vnactl.calibration.methods import METHODS
 from vnactl.calibration.selection import with_length
 from vnactl.errors import InputError, suggestion
 
 from .document import Length, OneOrMore, Section, Word
 
-_ON_ONE_PORT = (*DEFINED_ONE_PORTS, "sliding-load")
 _ON_EITHER = ("reflect", "match")  # without a port, on both
 _USUAL_CROSSOVER, _NO_LIMIT = 2e9, 1e15
 
@@ -29,7 +28,7 @@ def one_of(choices: tuple[str, ...]) -> AfterValidator:
 
 
 MethodName = Annotated[str, Word, one_of(tuple(METHODS))]
-Role = Annotated[str, Word, one_of((*_ON_ONE_PORT, *_ON_EITHER, *TRANSMITTING, "isolation"))]
+Role = Annotated[str, Word, one_of((*ONE_PORT_SET, *_ON_EITHER, *TRANSMITTING, "isolation"))]
 
 
 class Placement(Section):
@@ -51,9 +50,9 @@ class Placement(Section):
             raise ValueError(
                 f"{'this pair takes two definitions' if paired else f'the {role} takes no such definition'}"
             )
-        if role in _ON_ONE_PORT and not paired and self.port is None:
+        if role in ONE_PORT_SET and not paired and self.port is None:
             raise ValueError(f'the {role} needs "port: 1" or "port: 2"')
-        if role not in (*_ON_ONE_PORT, *_ON_EITHER) and self.port is not None:
+        if role not in (*ONE_PORT_SET, *_ON_EITHER) and self.port is not None:
             raise ValueError(f'the {role} is between both ports, so it takes no "port"')
         if self.length and role != "line":
             hint = ". To put the planes at a thru's ends, define it, or shift them" * (role == "thru")

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
-from vnactl.calibration.comparison import Comparison
+from vnactl.calibration.comparison import Comparison, bound_label
 from vnactl.calibration.corrected import Corrected
 from vnactl.uncertainty import Reals, value
 from vnactl.uncertainty.coverage import Polar, region
@@ -71,9 +71,7 @@ def bounds(comparison: Comparison, kind: str) -> bytes:
         panels = {"Marks, Jargon and Juroshek": comparison.bounds, "With the switch terms": comparison.whole}
         for axes, (title, lines) in zip(figure.subplots(1, 2, sharey=True), panels.items(), strict=True):
             for (name, bound), colour, dashes in zip(lines.items(), _COLOURS, _DASHES, strict=False):
-                axes.plot(
-                    x, bound, dashes, color=colour, label=f"|ΔS{name[1:]}|" + f" / |S{name[1:]}|" * (name[1] != name[2])
-                )
+                axes.plot(x, bound, dashes, color=colour, label=bound_label(name))
             axes.set(xlabel=label, title=title)
         figure.axes[0].set(ylabel="Bound for any passive device", ylim=(0, None))
         figure.axes[0].legend()

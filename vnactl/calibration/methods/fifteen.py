@@ -9,7 +9,7 @@ from vnactl.uncertainty import Array, sqrt, value
 from vnactl.uncertainty.linalg import solve
 
 from .. import roots
-from ..job import DEFINED_ONE_PORTS, Slot
+from ..job import DEFINED_ONE_PORTS, DEFINED_TWO_PORTS, Slot
 from ..matrix import Matrix
 from ..twoport import TwoPort
 from . import layout
@@ -17,7 +17,6 @@ from .interface import Method, Observations, Outcome, Pair
 from .self_calibration import report_reflection
 from .wave_equations import Known, solve_terms
 
-_TWO_PORTS = ("thru", "line", "attenuator", "network")
 # Their rm, gr, mg and rg, with an open for r and a short for g.
 _TMRG = (("open", "load"), ("short", "open"), ("load", "short"), ("open", "short"))
 _NEWTON_STEPS = 6
@@ -28,9 +27,9 @@ def _label(pair: Pair) -> str:
 
 
 def _check_tmso(slots: Sequence[Slot]) -> None:
-    layout.allow(slots, (*DEFINED_ONE_PORTS, *_TWO_PORTS), pairs=True)
+    layout.allow(slots, (*DEFINED_ONE_PORTS, *DEFINED_TWO_PORTS), pairs=True)
     layout.defined(slots)
-    layout.count(slots, *_TWO_PORTS, most=None)
+    layout.count(slots, *DEFINED_TWO_PORTS, most=None)
     if (found := sum(slot.port != 2 for slot in slots)) < 5:
         raise InputError(f"Fifteen terms need five two-ports or pairs, and there are {found}. See docs/methods.md.")
 
@@ -46,7 +45,7 @@ def _check_tmrg(slots: Sequence[Slot]) -> None:
 
 
 def _tmso(observed: Observations) -> Outcome:
-    standards = [Known(each.slot.label, each.raw, each.known) for each in observed.all(*_TWO_PORTS)]
+    standards = [Known(each.slot.label, each.raw, each.known) for each in observed.all(*DEFINED_TWO_PORTS)]
     standards += [Known(_label(pair), pair.raw, pair.defined) for pair in observed.pairs]
     return Outcome(solve_terms(observed, standards, leakage=True))
 

@@ -7,7 +7,7 @@ import numpy as np
 from vnactl.errors import InputError
 from vnactl.uncertainty import value
 
-from ..job import DEFINED_ONE_PORTS, Slot
+from ..job import DEFINED_ONE_PORTS, DEFINED_TWO_PORTS, Slot
 from ..seven_term import SevenTerm
 from ..three_term import OnePortTerms
 from ..twoport import TwoPort
@@ -16,14 +16,12 @@ from .interface import Method, Observations, Outcome
 from .solr import require_transmission
 from .wave_equations import Known, solve_terms
 
-_TWO_PORTS = ("thru", "line", "attenuator", "network")
-
 
 def _check(slots: Sequence[Slot]) -> None:
-    layout.allow(slots, (*DEFINED_ONE_PORTS, *_TWO_PORTS))
+    layout.allow(slots, (*DEFINED_ONE_PORTS, *DEFINED_TWO_PORTS))
     layout.defined(slots)
     layout.once(slots)
-    layout.count(slots, *_TWO_PORTS, most=None)
+    layout.count(slots, *DEFINED_TWO_PORTS, most=None)
     if (equations := sum(1 if slot.port else 4 for slot in slots)) < 7:
         raise InputError(
             f"Seven terms need seven equations, and these give {equations}: four a two-port, one a one-port."
@@ -42,7 +40,7 @@ def _solve(observed: Observations) -> Outcome:
     zero = np.zeros(len(observed.frequency), dtype=complex)
     scale = np.max([np.abs(each.raw.values()).max(axis=(1, 2)) for each in observed.connections], axis=0)
     standards = []
-    for between in observed.all(*_TWO_PORTS):
+    for between in observed.all(*DEFINED_TWO_PORTS):
         require_transmission(value(between.raw.s21) / value(between.known.s21) / scale, between.slot.label)
         standards.append(Known(between.slot.label, between.raw, between.known))
     for each in observed.reflections:

@@ -6,9 +6,7 @@ from collections.abc import Collection, Sequence
 from vnactl.errors import InputError
 from vnactl.units import listing
 
-from ..job import DEFINED_ONE_PORTS, Slot
-
-ONE_PORT_SET = (*DEFINED_ONE_PORTS, "sliding-load")
+from ..job import Slot
 
 
 def allow(slots: Sequence[Slot], roles: Collection[str], ports: Collection[int] = (1, 2), pairs: bool = False) -> None:

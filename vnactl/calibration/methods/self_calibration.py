@@ -80,7 +80,7 @@ def solvable(apart: Reals, what: str) -> grid.Mask:
 
 
 def reflect_estimate(observed: Observations, reflect: Connection, gamma: Array | None) -> Complexes:
-    sign = np.full(len(observed.frequency), 1 if reflect.slot.estimate == "open" else -1, dtype=complex)
+    sign = reflect.slot.estimated_reflection(len(observed.frequency))
     estimate, offset = value(reflect.known.s11) if reflect.defined else sign, reflect.slot.offset
     if not offset:
         return estimate

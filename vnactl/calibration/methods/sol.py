@@ -9,7 +9,7 @@ from vnactl.uncertainty.linalg import solve
 
 from .. import grid
 from ..discrepancy import surplus
-from ..job import Slot
+from ..job import ONE_PORT_SET, Slot
 from ..three_term import OnePortTerms
 from . import layout
 from .distinct import require_distinct
@@ -47,7 +47,7 @@ def _fit(standards: Sequence[Reflection]) -> OnePortTerms:
 
 
 def _check(slots: Sequence[Slot]) -> None:
-    layout.allow(slots, layout.ONE_PORT_SET)
+    layout.allow(slots, ONE_PORT_SET)
     layout.three_on_port(slots, layout.one_port(slots))
 
 

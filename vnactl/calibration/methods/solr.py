@@ -10,7 +10,7 @@ from vnactl.units import show
 
 from .. import roots
 from ..discrepancy import Discrepancy
-from ..job import Slot
+from ..job import ONE_PORT_SET, Slot
 from ..seven_term import SevenTerm, SwitchTerms
 from ..three_term import OnePortTerms
 from ..twoport import TwoPort
@@ -52,7 +52,7 @@ def squared_transmission(one: OnePortTerms, two: OnePortTerms, raw: TwoPort) -> 
 
 
 def _check(slots: Sequence[Slot]) -> None:
-    layout.allow(slots, (*layout.ONE_PORT_SET, "thru"))
+    layout.allow(slots, (*ONE_PORT_SET, "thru"))
     layout.three_on_port(slots, 1)
     layout.three_on_port(slots, 2)
     layout.count(slots, "thru")

@@ -8,7 +8,7 @@ from vnactl.errors import InputError
 from vnactl.uncertainty import Array, sqrt, value
 
 from ..discrepancy import Discrepancy
-from ..job import Slot
+from ..job import ONE_PORT_SET, Slot
 from ..phase import signs
 from ..three_term import OnePortTerms
 from ..twelve_term import PathTerms, TwelveTerm
@@ -37,7 +37,7 @@ def leakage(observed: Observations) -> TwoPort:
 
 
 def _check(slots: Sequence[Slot], ports: tuple[int, ...] = (1, 2)) -> None:
-    layout.allow(slots, (*layout.ONE_PORT_SET, *_THRU, "isolation"), ports)
+    layout.allow(slots, (*ONE_PORT_SET, *_THRU, "isolation"), ports)
     for port in ports:
         layout.three_on_port(slots, port)
     if not any(slot.role in _THRU for slot in slots):
