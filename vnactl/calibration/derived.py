@@ -48,6 +48,10 @@ def interval(result: Corrected, name: str, quantity: str) -> Interval:
 
 
 def _ends(x: Array, quantity: str, result: Corrected) -> tuple[Reals, Reals, Reals]:
+    if quantity in ("resistance", "reactance"):
+        part = result.impedance * (1 + x) / (1 - x) * (1 if quantity == "resistance" else -1j)
+        width = np.where(polar(1 - x).bounded, np.inf, half_width(part))  # near an open, linear propagation fails
+        return value(part).real, value(part).real - width, value(part).real + width
     found = polar(x)
     if quantity == "phase":
         return found.degrees, found.degrees - found.degrees_half_width, found.degrees + found.degrees_half_width
@@ -60,10 +64,6 @@ def _ends(x: Array, quantity: str, result: Corrected) -> tuple[Reals, Reals, Rea
             found.bounded[above] | found.bounded[below], np.inf, half_width(log(x) * -1j, (above, below)) / aperture
         )
         return delay, delay - width, delay + width
-    if quantity in ("resistance", "reactance"):
-        part = result.impedance * (1 + x) / (1 - x) * (1 if quantity == "resistance" else -1j)
-        width = np.where(polar(1 - x).bounded, np.inf, half_width(part))  # near an open, linear propagation fails
-        return value(part).real, value(part).real - width, value(part).real + width
     ends = np.array([found.db, found.db_low, found.db_high])
     if quantity != "db":
         ends = 10 ** (ends / 20)

@@ -19,15 +19,16 @@ from .summary import print_json, print_list, print_table, warn
 if TYPE_CHECKING:
     from vnactl.calibration.corrected import Corrected
     from vnactl.calibration.what_if import Deviation
+    from vnactl.uncertainty import Reals
 
 At = Annotated[str, Option("--at", metavar="FREQUENCY", help="Such as 5GHz. The nearest point is taken.")]
 Parameter = Annotated[str | None, Option("--parameter", metavar="S21", help="Needed unless the result has only one.")]
 
 
-def _point(result: Corrected, at: str) -> int:
+def _point(f: Reals, at: str) -> int:
     from vnactl.calibration import grid
 
-    wanted, f = options.quantity("--at", at, units.HERTZ, bare=1.0), result.frequency
+    wanted = options.quantity("--at", at, units.HERTZ, bare=1.0)
     if not f[0] - grid.slack(f[0]) <= wanted <= f[-1] + grid.slack(f[-1]):
         raise InputError(f"--at {units.hertz(wanted)} is outside the calibration, which has {grid.describe(f)}.")
     return int(abs(f - wanted).argmin())
@@ -67,7 +68,7 @@ def budget(
 
     recorded = Recorded(calibration, raw, reverse, port)
     result = recorded.solved()[1]
-    name, i = _name(result, parameter), _point(result, at)
+    name, i = _name(result, parameter), _point(result.frequency, at)
     found, intervals = budget_at(result, name, i), wording.intervals(result, name)
     if draws and not result.has_uncertainty:
         raise InputError("No uncertainty is stated, so there is nothing to draw.")
@@ -159,7 +160,7 @@ def what_if(
     from vnactl.calibration import what_if as core
 
     recorded = Recorded(calibration, raw, reverse, port)
-    chosen = slice(None) if at is None else slice(i := _point(recorded.solved()[1], at), i + 1)
+    chosen = slice(None) if at is None else slice(i := _point(recorded.job.frequency, at), i + 1)
     answers = {}
     for text in off:
         moved = core.what_if(recorded.job, lambda job: recorded.solved(job)[1], _deviation(text))
@@ -194,16 +195,17 @@ def residual(
 ) -> None:
     """Give the residual-error budget of EURAMET cg-12, from the kit or by the ripple method."""
     from vnactl.calibration import residual_errors as core
+    from vnactl.calibration.correction import correct
     from vnactl.report import wording
 
     recorded = Recorded(calibration, raw, None, port)
     solution, result = recorded.solved()
-    name, i = _name(result, parameter), _point(result, at)
+    name, i = _name(result, parameter), _point(result.frequency, at)
     source, ripples = int(name[2]), None
     if any((airline, mismatch, short)):
         if not (airline and mismatch and short):
             raise InputError("The ripple method needs --airline, --airline-mismatch and --airline-short.")
-        traces = (Recorded(calibration, [each], None, source).solved()[1].s[:, 0, 0] for each in (mismatch, short))
+        traces = (correct(solution, recorded.read([each]), source).s[:, 0, 0] for each in (mismatch, short))
         ripples = core.ripples(
             result.frequency, *traces, length=options.quantity("--airline", airline, units.METRES), point=i
         )

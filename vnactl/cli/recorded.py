@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from vnactl.calibration.corrected import Corrected
     from vnactl.calibration.job import Job
+    from vnactl.calibration.reading import Reading
     from vnactl.calibration.solution import Solution
 
 
@@ -15,18 +16,20 @@ class Recorded:
     """A calibration and the recorded sweeps of a device, which can be solved and corrected again and again."""
 
     def __init__(self, calibration: Path, raw: list[str], reverse: list[str] | None, port: int | None) -> None:
-        from vnactl.files.readings import find_files, name_of, read_reading
         from vnactl.files.vcal import read_vcal
 
         self.job, self._port = read_vcal(calibration), port
-        self.reading, *self._turned = (
-            read_reading(name_of(paths), paths, self.job.band)
-            for paths in map(find_files, filter(None, (raw, reverse)))
-        )
+        self.reading, self._turned = self.read(raw), self.read(reverse) if reverse else None
+
+    def read(self, patterns: list[str]) -> Reading:
+        from vnactl.files.readings import find_files, name_of, read_reading
+
+        paths = find_files(patterns)
+        return read_reading(name_of(paths), paths, self.job.band)
 
     def solved(self, job: Job | None = None) -> tuple[Solution, Corrected]:
         from vnactl.calibration.correction import correct
         from vnactl.calibration.solution import solve
 
         solution = solve(job or self.job)
-        return solution, correct(solution, self.reading, self._port, next(iter(self._turned), None))
+        return solution, correct(solution, self.reading, self._port, self._turned)

@@ -65,7 +65,9 @@ def read_powers(path: Path) -> Reading:
         if any(cell.strip() for i, cell in enumerate(row) if i not in named) or len(row) <= max(headings):
             raise InputError(f"{path}, line {number}: the row does not have the header's {len(named)} columns.")
 
-    table = {name: _column(path, line, rows, i, name, unit) for i, (name, unit) in headings.items()}
+    # Where any other number in the file has a decimal comma, 1,234 has one too.
+    commas = any(re.search(r"\d,(\d{1,2}|\d{4,})\b|\b0,\d", cell) for _, row in rows for cell in row)
+    table = {name: _column(path, line, rows, i, name, unit, commas) for i, (name, unit) in headings.items()}
     order = np.argsort(table["frequency"], kind="stable")
     for i in np.flatnonzero(np.diff(table["frequency"][order]) == 0)[:1]:
         lines = f"lines {rows[order[i]][0]} and {rows[order[i + 1]][0]}"
@@ -74,14 +76,14 @@ def read_powers(path: Path) -> Reading:
     return Reading(str(path), table["frequency"][order], sweep[None, :, :, None], columns=columns)
 
 
-def _column(path: Path, line: int, rows: list[tuple[int, list[str]]], index: int, name: str, unit: str) -> Reals:
+def _column(
+    path: Path, line: int, rows: list[tuple[int, list[str]]], index: int, name: str, unit: str, commas: bool
+) -> Reals:
     known: Mapping[str, float] = {"frequency": {"": 1.0, **units.HERTZ}, "position": units.METRES}.get(name, _LINEAR)
     logarithmic = known is _LINEAR and unit in _LOGARITHMIC
     if unit not in known and not logarithmic:
         choices = [*filter(None, known), *(_LOGARITHMIC if known is _LINEAR else ())]
         raise InputError(f'{path}, line {line}: give the unit of "{name}" in brackets, one of {", ".join(choices)}.')
-    # Where any other number in the file has a decimal comma, 1,234 has one too.
-    commas = any(re.search(r"\d,(\d{1,2}|\d{4,})\b|\b0,\d", cell) for _, row in rows for cell in row)
     values = []
     for number, row in rows:
         try:
